@@ -1,0 +1,1 @@
+"""What the centre does with messages: associate, locate, size, predict and decide."""

@@ -1,0 +1,1 @@
+"""Geodesy, travel times, ruptures, seismicity, ground motion and intensity."""

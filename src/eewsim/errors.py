@@ -1,0 +1,51 @@
+"""Bad input, told the same way everywhere: file, place, cause and remedy."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong, or probably wrong, with what the user gave."""
+
+    cause: str
+    remedy: str = ""
+    file: str | Path | None = None
+    place: str | None = None
+
+    def __str__(self) -> str:
+        where = ", ".join(str(part) for part in (self.file, self.place) if part)
+        text = f"{where}: {self.cause}" if where else self.cause
+        return f"{text.rstrip('.')}. {self.remedy}" if self.remedy else text
+
+
+class InputError(ValueError):
+    """The input cannot be used. `problems` lists every reason; the command line exits with status 2."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems)
+
+
+def refuse(cause: str, remedy: str = "", file: str | Path | None = None, place: str | None = None) -> InputError:
+    """An `InputError` with a single problem, ready to raise."""
+    return InputError(Problem(cause, remedy, file, place))
+
+
+def did_you_mean(given: str, known: Iterable[str]) -> str:
+    """A remedy for a name that is not among the known ones.
+
+    >>> did_you_mean("latncy_s", ["latency_s", "packet_s"])
+    "Did you mean 'latency_s'?"
+    """
+    names = list(known)
+    close = get_close_matches(given, names, n=1, cutoff=0.6)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    shown = ", ".join(names[:25]) + (", ..." if len(names) > 25 else "")
+    return f"Use one of: {shown}." if names else "None is defined."

@@ -1,0 +1,1 @@
+"""The SimPy processes: station, link, centre and delivery."""

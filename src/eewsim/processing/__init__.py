@@ -1,0 +1,1 @@
+"""Causal processing of one station's samples: filters, picker and measures."""

@@ -1,0 +1,42 @@
+"""A network as it is simulated: every name looked up, every file read, every default filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from eewsim.scenario.audience import Delivery
+from eewsim.scenario.equipment import SENSORS, Defects, Hub, Link, Sensor
+
+DEFAULT_VS30_M_S = 500.0
+
+
+@dataclass(frozen=True)
+class Station:
+    """One station. Its `code` (`NET.STA`, or the code alone) is its identity in every random draw."""
+
+    code: str
+    lat: float
+    lon: float
+    elevation_m: float = 0.0
+    sensor_depth_m: float = 0.0
+    vs30_m_s: float = DEFAULT_VS30_M_S
+    sensor: Sensor = SENSORS["accelerometer"]
+    sensor_name: str = "accelerometer"
+    link: Link = field(default_factory=Link)
+    link_name: str = "instant"
+    hub: str | None = None
+    defects: Defects = field(default_factory=Defects)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """One named network. Stations are sorted by code, so that the order of a file changes nothing."""
+
+    name: str
+    stations: tuple[Station, ...]
+    algorithm: Mapping[str, Any] = field(default_factory=dict)
+    """The scenario's algorithm keys with the network's laid over them; `algorithms.presets` resolves it."""
+    delivery: Delivery = field(default_factory=Delivery)
+    hubs: Mapping[str, Hub] = field(default_factory=dict)
+    swept: Mapping[str, Any] = field(default_factory=dict)
+    """For a design that a sweep made: each swept key and its value here."""

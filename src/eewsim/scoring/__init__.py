@@ -1,0 +1,1 @@
+"""Alerts held against the truth: warning times, errors, outcomes and rates."""

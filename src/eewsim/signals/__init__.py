@@ -1,0 +1,1 @@
+"""What a sensor sees: synthetic, statistical or recorded motion, noise and disturbances."""

@@ -1,0 +1,1 @@
+"""Studies: run, store, compare, optimize, replay, calibrate and validate."""
