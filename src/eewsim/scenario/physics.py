@@ -1,0 +1,68 @@
+"""Regional profiles: the physical parameters of sources, paths and sites that shape synthetic waveforms."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from eewsim.scenario.base import Strict
+
+Stress = Annotated[float, Field(ge=0.1, le=200, strict=True)]
+Scatter = Annotated[float, Field(ge=0, le=0.6, strict=True)]
+Exponent = Annotated[float, Field(ge=0, le=2, strict=True)]
+
+
+class Profile(Strict):
+    """The physics of a region. The defaults are California's."""
+
+    stress_drop_mpa: Stress = 10.0
+    """Median stress drop of crustal earthquakes: that of the Brune source with the same high frequencies."""
+    interface_stress_drop_mpa: Stress = 10.0
+    """The same for earthquakes on a subduction interface."""
+    intraslab_stress_drop_mpa: Stress = 30.0
+    """The same for earthquakes inside a slab."""
+    stress_drop_sigma: Scatter = 0.2
+    """Scatter of the stress drop between earthquakes, in log10."""
+    q0: Annotated[float, Field(ge=20, le=5000, strict=True)] = 180.0
+    """Quality factor of S waves in the crust at 1 Hz."""
+    q_exponent: Annotated[float, Field(ge=0, le=1.5, strict=True)] = 0.45
+    """Q grows as frequency to this power."""
+    near_spreading: Exponent = 1.0
+    """S amplitude falls as distance to this power, out to `crossover_km`."""
+    far_spreading: Exponent = 0.5
+    """The same beyond `crossover_km`."""
+    crossover_km: Annotated[float, Field(ge=10, le=500, strict=True)] = 40.0
+    """Distance at which waves trapped in the crust take over from direct ones."""
+    kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
+    """Median loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
+    kappa_sigma: Scatter = 0.2
+    """Scatter of kappa between sites, in log10."""
+    site_sigma: Scatter = 0.15
+    """Scatter of amplification between sites of one Vs30, in log10."""
+    ground_motion_region: Literal["global", "china-turkey", "italy-japan"] = "global"
+    """Regional attenuation of the ground-motion model (Boore et al. 2014) that gives shaking at sites."""
+    basis: str = (
+        "Stress drop, Q, spreading and kappa after Campbell (2003). "
+        "Subduction stress drops and all scatters are fitted to ground-motion models."
+    )
+    """Where the numbers come from, and which are unverified."""
+
+
+PROFILES = {
+    "california": Profile(),
+    "japan": Profile(
+        ground_motion_region="italy-japan",
+        basis="Unverified: California's parameters.",
+    ),
+    "cascadia": Profile(basis="Unverified: California's parameters."),
+    "alborz": Profile(
+        stress_drop_mpa=8.6,
+        q0=146.0,
+        q_exponent=0.91,
+        near_spreading=1.01,
+        far_spreading=1.37,
+        crossover_km=70.0,
+        kappa_s=0.05,
+        basis="Stress drop, Q and spreading from Davatgari Fami Tafreshi et al. (2021), for M 3-6.5 within "
+        "150 km. Unverified: kappa, and the rest, which is California's.",
+    ),
+}
