@@ -1,0 +1,44 @@
+"""Places at which shaking and warning are reckoned: named sites, population cells or map cells."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eewsim.arrays import Floats
+from eewsim.earth.geodesy import Points
+
+
+@dataclass(frozen=True)
+class Places:
+    """Positions, each with its ground and its people. `names` is empty or has one name for each."""
+
+    points: Points
+    vs30_m_s: Floats
+    people: Floats
+    names: tuple[str, ...] = ()
+
+    @classmethod
+    def at(
+        cls,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        vs30_m_s: ArrayLike = 500.0,
+        people: ArrayLike = 0.0,
+        names: Iterable[str] = (),
+    ) -> "Places":
+        """Places from coordinates; a single Vs30 or number of people holds for all."""
+        points = Points(lat, lon)
+        vs30, counts = (np.full(len(points), np.ravel(values), dtype=float) for values in (vs30_m_s, people))
+        return cls(points, vs30, counts, tuple(names))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, indices: Any) -> "Places":
+        names = tuple(self.names[i] for i in np.ravel(np.arange(len(self))[indices])) if self.names else ()
+        return Places(
+            self.points[indices], np.ravel(self.vs30_m_s[indices]), np.ravel(self.people[indices]), names
+        )
