@@ -1,0 +1,65 @@
+"""Everything that a station makes of its record: picks, each with its running measures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.processing.measures import Measure
+from eewsim.processing.picker import Trigger, pick
+from eewsim.processing.record import Record
+from eewsim.processing.window import Window
+
+
+class Plan:
+    """What a method asks of each station. Plans with the same `key` give the same detections."""
+
+    def __init__(self, trigger: Trigger, measures: Mapping[str, Measure]) -> None:
+        self.trigger = trigger
+        self.measures = tuple(measures.values())
+        self.rows = {name: row for row, name in enumerate(measures)}
+        self.shaking_rows = [row for row, measure in enumerate(self.measures) if measure.follows_shaking]
+        self.length_s = max((measure.window_s for measure in self.measures), default=0.0)
+        self.p_window_s = max((m.window_s for m in self.measures if not m.follows_shaking), default=0.0)
+        self.components = max([trigger.components, *(measure.components for measure in self.measures)])
+        self.key = repr((trigger, self.measures))
+
+
+class Source(NamedTuple):
+    """The true source. Only the picks of `signals: arrivals` carry one."""
+
+    lat: float
+    lon: float
+    depth_km: float
+    magnitude: float
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Detection:
+    """A pick and all that follows from it. The station releases it piece by piece, as time passes."""
+
+    pick_s: float
+    detected_s: float
+    series: Floats
+    """A row for each measure of the plan and a column for each tick. A measure holds its last value."""
+    gap_tick: int
+    """The first tick with missing data; the number of ticks if there is none."""
+    clip_tick: int
+    """Likewise for clipping."""
+    source: Source | None = None
+
+
+def detect(record: Record, plan: Plan) -> list[Detection]:
+    """Pick and measure a record, made or real."""
+    detections = []
+    for pick_s, detected_s in pick(record, plan.trigger):
+        window = Window(record, pick_s, plan.length_s)
+        series = np.empty((len(plan.measures), window.ends.size))
+        for row, measure in zip(series, plan.measures, strict=True):
+            values = measure.series(window)
+            row[: values.size] = values
+            row[values.size :] = values[-1]
+        detections.append(Detection(pick_s, detected_s, series, *window.spoiled_at()))
+    return detections

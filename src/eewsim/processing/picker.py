@@ -1,0 +1,134 @@
+"""Triggers: the rules by which a station notices that the ground has begun to move."""
+
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from numba import njit
+from pydantic import Field
+
+from eewsim.arrays import Floats, Ints
+from eewsim.processing.filters import AT_REST, FUSED, Section, highpass, lowpass, step, to_velocity
+from eewsim.processing.parts import Part
+from eewsim.processing.record import Record
+from eewsim.scenario.base import Positive, Seconds
+
+WARM_UP_S = 2.0
+"""Data needed, at the start of a record, before the noise level is known well enough to trigger."""
+SETTLE_S = 0.5
+"""The filters ring this long after a gap."""
+LOOK_BACK_S = 1.0
+ONSET_RATIO = 4.0
+"""The onset is the last moment, up to LOOK_BACK_S before the trigger, when STA/LTA stood below this."""
+
+
+class Pick(NamedTuple):
+    pick_s: float
+    """The onset."""
+    detected_s: float
+    """When the trigger fired, which is the earliest that anyone can know of the onset."""
+
+
+class Trigger(Part):
+    """Finds picks in a record."""
+
+    @property
+    def components(self) -> int:
+        return 1
+
+    def samples(self, record: Record) -> Ints:
+        """A row for each pick: the sample of its onset, and the sample at which it fired."""
+        raise NotImplementedError
+
+
+class StaLta(Trigger):
+    """Recursive short-term over long-term average of x² + k (sample difference of x)², after Allen (1978)."""
+
+    kind: Literal["sta-lta"] = "sta-lta"
+    motion: Literal["acceleration", "velocity"] = "acceleration"
+    """What x is, on the vertical component."""
+    highpass_hz: Positive = 1.0
+    lowpass_hz: Positive | None = None
+    difference_weight: Annotated[float, Field(ge=0)] = 0.0
+    """k."""
+    sta_s: Annotated[float, Field(ge=0.01, le=10)] = 0.1
+    lta_s: Annotated[float, Field(ge=1, le=600)] = 5.0
+    ratio: Annotated[float, Field(gt=1)] = 10.0
+    dead_s: Seconds = 4.0
+    """Least time between picks. The ratio must also have fallen back to 2."""
+
+    def samples(self, record: Record) -> Ints:
+        rate_hz = record.rate_hz
+        if self.motion == "velocity":
+            first = to_velocity(record.quantity, self.highpass_hz, rate_hz)
+        else:
+            first = highpass(self.highpass_hz, rate_hz)
+        return _sta_lta(
+            record.samples[0],
+            first,
+            lowpass(self.lowpass_hz, rate_hz),
+            self.motion == "acceleration" and record.quantity == "velocity",
+            self.difference_weight,
+            rate_hz,
+            self.sta_s,
+            self.lta_s,
+            self.ratio,
+            self.dead_s,
+        )
+
+
+def pick(record: Record, trigger: Trigger) -> list[Pick]:
+    """Every pick in a record, in order."""
+    times_s = record.start_s + trigger.samples(record) / record.rate_hz
+    return [Pick(*row) for row in times_s.tolist()]
+
+
+@njit(cache=True, fastmath=FUSED, error_model="numpy")
+def _sta_lta(
+    samples: Floats,
+    first: Section,
+    second: Section,
+    differentiate: bool,
+    difference_weight: float,
+    rate_hz: float,
+    sta_s: float,
+    lta_s: float,
+    ratio: float,
+    dead_s: float,
+) -> Ints:
+    dead, look_back = max(1, round(dead_s * rate_hz)), round(LOOK_BACK_S * rate_hz)
+    settle, warm_up, full = round(SETTLE_S * rate_hz), round(WARM_UP_S * rate_hz), round(lta_s * rate_hz)
+    short, long = min(1.0, 1 / (sta_s * rate_hz)), 1 / (lta_s * rate_hz)
+    picks = np.empty((samples.size // dead + 1, 2), np.int64)
+    memory1 = memory2 = AT_REST
+    sta = lta = previous = offset = held = 0.0
+    count = seen = calm = ready = settled = 0
+    armed = False
+    for i in range(samples.size):
+        if samples[i] == samples[i]:
+            if seen == 0:
+                offset = samples[i]
+            held = samples[i] - offset
+        else:
+            # A wave that began in a gap has no onset to pick, so the trigger must see calm again first.
+            settled, armed = i + 1 + settle, False
+        x, memory1 = step(first, memory1, held)
+        x, memory2 = step(second, memory2, x - memory1[3] if differentiate else x)
+        energy = x * x + difference_weight * (x - previous) ** 2
+        previous = x
+        if i < settled:
+            continue
+        seen += 1
+        weight = long if seen > full else 1 / seen
+        sta = short * energy + (1 - short) * sta
+        lta = weight * energy + (1 - weight) * lta
+        if sta <= ONSET_RATIO * lta:
+            calm = i
+        if not armed:
+            # Just after a gap the STA is still rising from its old value, and says nothing of calm.
+            armed = (
+                seen >= warm_up and i >= max(ready, settled + settle) and sta <= min(2.0, 0.5 * ratio) * lta
+            )
+        elif sta > ratio * lta:
+            picks[count, 0], picks[count, 1] = min(i, max(calm + 1, i - look_back)), i
+            count, ready, armed = count + 1, i + dead, False
+    return picks[:count]

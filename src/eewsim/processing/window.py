@@ -1,0 +1,84 @@
+"""The samples around one pick, from which its measures are taken."""
+
+import numpy as np
+from numba import njit
+
+from eewsim.arrays import Floats, Ints
+from eewsim.processing.filters import ground_motion
+from eewsim.processing.record import LEAD_S, Record
+
+TICK_S = 0.1
+"""A measure's running value is kept this often after the pick."""
+MOTIONS = {"acceleration": 0, "velocity": 1, "displacement": 2}
+CLIPPED_SHARE = 0.98
+
+
+def ticks_in(seconds: float) -> int:
+    """Whole ticks in a time, forgiving rounding.
+
+    >>> ticks_in(0.3)
+    3
+    """
+    return int(seconds / TICK_S + 1e-6)
+
+
+class Window:
+    """From LEAD_S before a pick to `length_s` after it, or as much of that as the record holds."""
+
+    def __init__(self, record: Record, pick_s: float, length_s: float) -> None:
+        self.record = record
+        self.rate_hz = record.rate_hz
+        at = round((pick_s - record.start_s) * record.rate_hz)
+        self._first = max(0, at - round(LEAD_S * record.rate_hz))
+        self.onset = at - self._first
+        """Position of the pick in every trace."""
+        self.ends: Ints = _tick_ends(
+            self.onset, ticks_in(length_s), record.rate_hz, record.samples.shape[1] - self._first
+        )
+        """For each tick that the record reaches, how many samples of a trace are known by then."""
+        self._motions: dict[tuple[int, float], Floats] = {}
+
+    @property
+    def components(self) -> int:
+        return int(self.record.samples.shape[0])
+
+    def trace(self, motion: str, component: int = 0, highpass_hz: float = 0.075) -> Floats:
+        """Acceleration (cm/s²), velocity (cm/s) or displacement (cm); components are up, north, east."""
+        rows = self._motions.get((component, highpass_hz))
+        if rows is None:
+            samples = self.record.samples[component, self._first : self._first + self.ends[-1]]
+            rows = ground_motion(samples, self.onset, self.record.quantity, self.rate_hz, highpass_hz)
+            self._motions[component, highpass_hz] = rows
+        return rows[MOTIONS[motion]]
+
+    def spoiled_at(self) -> tuple[int, int]:
+        """The first tick that holds a gap in the vertical, and the first that holds a clipped sample.
+
+        Either is the number of ticks where there is none.
+        """
+        vertical = self.record.samples[0, self._first :]
+        return _spoiled_at(vertical, self.onset, self.ends, CLIPPED_SHARE * self.record.clip_level)
+
+
+@njit(cache=True)
+def _tick_ends(onset: int, ticks: int, rate_hz: float, available: int) -> Ints:
+    ends = np.empty(ticks + 1, np.int64)
+    for tick in range(ticks + 1):
+        ends[tick] = onset + int(tick * TICK_S * rate_hz + 1e-6) + 1
+        if ends[tick] > available:
+            return ends[:tick]
+    return ends
+
+
+@njit(cache=True)
+def _spoiled_at(samples: Floats, onset: int, ends: Ints, clip_level: float) -> tuple[int, int]:
+    gap = clip = ends.size
+    start = onset
+    for tick in range(ends.size):
+        for sample in samples[start : ends[tick]]:
+            if sample != sample:
+                gap = min(gap, tick)
+            elif abs(sample) >= clip_level:
+                clip = min(clip, tick)
+        start = ends[tick]
+    return gap, clip
