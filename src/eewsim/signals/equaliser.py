@@ -1,0 +1,70 @@
+"""A causal filter with any smooth amplitude response: shelves at fixed frequencies, and one resonance.
+
+Every section is minimum phase, so the filter delays an onset no more than its amplitude response demands.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from eewsim.arrays import Floats
+
+RATE_HZ = 100.0
+FREQUENCIES_HZ = np.geomspace(0.04, 32.0, 24)
+"""Where a response is given."""
+
+SHELVES_HZ = np.array([0.2, 0.6, 1.6, 3.6, 7.5, 14.0, 26.0])
+SECTIONS = len(SHELVES_HZ) + 1
+RESONANCE_Q = 2.0
+DEEPEST_LOG_GAIN = -12.0  # far below any sensor's noise; deeper targets would only spoil the fit
+
+_SHELF_TANGENTS = np.tan(np.pi * SHELVES_HZ / RATE_HZ)
+_RATIOS = (np.tan(np.pi * FREQUENCIES_HZ / RATE_HZ)[:, None] / _SHELF_TANGENTS) ** 4
+_WEIGHTS = 1 / (1 + (FREQUENCIES_HZ / 15) ** 2)
+_BASIS = np.column_stack([_RATIOS / (1 + _RATIOS), np.ones(len(FREQUENCIES_HZ))])
+# Rounded, so that machines with different linear algebra libraries give the same samples.
+_LEAST_SQUARES = np.round(np.linalg.pinv(_WEIGHTS[:, None] * _BASIS) * _WEIGHTS, 6)
+
+
+@njit(cache=True)
+def design(log_gain: Floats, resonance_hz: float, resonance_gain: float, sections: Floats) -> float:
+    """Fill `sections` (b1, b2, a1, a2 in rows) for ln(gain) at `FREQUENCIES_HZ`; return the overall factor."""
+    factor = 1.0
+    for shelf in range(SECTIONS):
+        step = 0.0
+        for i in range(len(log_gain)):
+            step += _LEAST_SQUARES[shelf, i] * max(log_gain[i], DEEPEST_LOG_GAIN)
+        if shelf < SECTIONS - 1:
+            shift = math.exp(step / 4)
+            zero, pole = _SHELF_TANGENTS[shelf] / shift, _SHELF_TANGENTS[shelf] * shift
+            factor *= shift**4 * _section(zero, math.sqrt(2.0), pole, math.sqrt(2.0), sections[shelf])
+        else:
+            tangent, root = math.tan(math.pi * resonance_hz / RATE_HZ), math.sqrt(resonance_gain)
+            peak = _section(tangent, root / RESONANCE_Q, tangent, 1 / (root * RESONANCE_Q), sections[shelf])
+            factor *= math.exp(step) * peak
+    return factor
+
+
+@njit(cache=True)
+def _section(zero: float, zero_damping: float, pole: float, pole_damping: float, row: Floats) -> float:
+    """The bilinear transform of a pair of zeros over a pair of poles, with its leading factor taken out."""
+    b0 = 1 + zero_damping * zero + zero * zero
+    a0 = 1 + pole_damping * pole + pole * pole
+    row[0], row[1] = 2 * (zero * zero - 1) / b0, (1 - zero_damping * zero + zero * zero) / b0
+    row[2], row[3] = 2 * (pole * pole - 1) / a0, (1 - pole_damping * pole + pole * pole) / a0
+    return b0 / a0
+
+
+@njit(cache=True)
+def equalise(samples: Floats, sections: Floats, factor: float) -> None:
+    """Filter in place, from rest."""
+    state = np.zeros((SECTIONS, 2))
+    for n in range(len(samples)):
+        x = factor * samples[n]
+        for k in range(SECTIONS):
+            y = x + state[k, 0]
+            state[k, 0] = sections[k, 0] * x + state[k, 1] - sections[k, 2] * y
+            state[k, 1] = sections[k, 1] * x - sections[k, 3] * y
+            x = y
+        samples[n] = x

@@ -1,0 +1,66 @@
+"""The path from a source to a station: wave speeds, geometric spreading and anelastic loss."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from eewsim.earth.earthquake import Earthquake
+from eewsim.earth.velocity import VelocityModel
+from eewsim.scenario.physics import Profile
+
+MEDIUM = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            "vs_km_s",  # at the source
+            "s_cm_km",  # S displacement times distance, at the surface, per unit of moment rate
+            "p_cm_km",
+            "near_spreading",
+            "far_spreading",
+            "crossover_km",
+            "p_spreading",
+            "p_crossover_km",
+            "loss_per_km",  # of ln(amplitude), at 1 Hz
+            "loss_exponent",  # of frequency
+        )
+    ]
+)
+
+CRUST_VS_KM_S = 3.5
+CRUST_DENSITY_KG_M3 = 2800.0
+FREE_SURFACE = 2.0
+P_TO_S = 3**-1.5  # (Vs / Vp) cubed
+P_SPREADING = 1.3  # P leaks out of the crust, where S is trapped
+P_CROSSOVER_KM = 10.0
+CROSSOVER_DEPTHS = 2.0  # waves from a deep source spread as body waves for this many times its depth
+SLAB_Q = 1.5  # relative to the crust's
+
+
+def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.ndarray:
+    """What the earthquake's waves travel through, as an array of one `MEDIUM`."""
+    # Generic rock amplification starts from the middle crust, so slower rock must not count twice.
+    vs_km_s = max(CRUST_VS_KM_S, float(model.vs_at(quake.depth_km)))
+    density = CRUST_DENSITY_KG_M3 * (vs_km_s / CRUST_VS_KM_S) ** (2 / 3)
+    impedances = math.sqrt(density * CRUST_DENSITY_KG_M3 * vs_km_s**5 * CRUST_VS_KM_S) * 1e9
+    s_cm_km = 0.1 * FREE_SURFACE / (4 * math.pi * impedances)
+    q0 = profile.q0 * (1.0 if quake.tectonic == "crustal" else SLAB_Q)
+    values = (
+        vs_km_s,
+        s_cm_km,
+        s_cm_km * P_TO_S,
+        profile.near_spreading,
+        profile.far_spreading,
+        max(profile.crossover_km, CROSSOVER_DEPTHS * quake.depth_km),
+        P_SPREADING,
+        max(P_CROSSOVER_KM, quake.depth_km),
+        math.pi / (q0 * vs_km_s),
+        1 - profile.q_exponent,
+    )
+    return np.array([values], MEDIUM)
+
+
+@njit(cache=True)
+def log_spreading(log_km: float, near: float, log_crossover_km: float, far: float) -> float:
+    """ln(amplitude), relative to 1 km, that falls as one power of distance and beyond a crossover as another."""
+    return -near * min(log_km, log_crossover_km) - far * max(log_km - log_crossover_km, 0.0)

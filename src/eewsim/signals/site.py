@@ -1,0 +1,78 @@
+"""The ground under a station. Its draws belong to the seed and the station's code, not to an earthquake."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from eewsim.randomness import key, normals, uniforms
+from eewsim.scenario.design import Station
+from eewsim.scenario.physics import Profile
+from eewsim.signals.equaliser import FREQUENCIES_HZ
+
+SITE = np.dtype(
+    [
+        ("key", "u8"),
+        ("depth_km", "f8"),  # of the sensor, below sea level
+        ("log_gain", "f8", (2, len(FREQUENCIES_HZ))),  # this and the next two: vertical, horizontal
+        ("resonance_hz", "f8", 2),
+        ("resonance_gain", "f8", 2),
+    ]
+)
+
+# Generic rock of western North America, without kappa (Boore & Joyner 1997, as in Campbell 2003).
+ROCK_HZ = (0.01, 0.09, 0.16, 0.51, 0.84, 1.25, 2.26, 3.17, 6.05, 16.6, 61.2, 100.0)
+ROCK_AMPLIFICATION = (1.00, 1.10, 1.18, 1.42, 1.58, 1.74, 2.06, 2.25, 2.58, 3.13, 4.00, 4.40)
+ROCK_VS30_M_S = 620.0
+
+# Amplitude falls as Vs30 to these powers, which are set by Boore et al.'s (2014) for PGV and PGA.
+VS30_HZ = (0.02, 0.2, 2.0, 8.0)
+VS30_EXPONENT = (0.2, 0.85, 0.85, 0.5)
+VS30_RANGE_M_S = (150.0, 1500.0)
+
+VERTICAL_AMPLIFICATION = 0.5  # the power of the horizontal amplification that the vertical has
+VERTICAL_KAPPA = 0.7  # relative to the horizontal
+VERTICAL_RESONANCE = 1.7  # its frequency, relative to the horizontal: Vp / Vs
+SITE_TERM_FROM_HZ = 0.3
+RESONANCE_LAYER_M = 30.0
+RESONANCE_HZ_SIGMA = 0.25  # log10
+RESONANCE_GAIN = 3.0  # the highest
+TILT_SIGMA = 0.2
+
+
+def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.ndarray:
+    """One `SITE` for each station."""
+    sites = np.zeros(len(stations), SITE)
+    keys = np.array([key(seed, "site", station.code) for station in stations], np.uint64)
+    buried_m = np.array([station.sensor_depth_m for station in stations], float)
+    vs30_m_s = np.clip([station.vs30_m_s for station in stations], *VS30_RANGE_M_S)
+    sites["key"] = keys
+    sites["depth_km"] = (buried_m - np.array([station.elevation_m for station in stations])) / 1000
+
+    log_hz = np.log(FREQUENCIES_HZ)
+    rock = np.interp(log_hz, np.log(ROCK_HZ), np.log(ROCK_AMPLIFICATION))
+    soil = np.outer(np.log(ROCK_VS30_M_S / vs30_m_s), np.interp(log_hz, np.log(VS30_HZ), VS30_EXPONENT))
+    own = np.outer(
+        math.log(10) * profile.site_sigma * normals(keys, 0),
+        1 / (1 + (SITE_TERM_FROM_HZ / FREQUENCIES_HZ) ** 2),
+    )
+    own += np.outer(TILT_SIGMA * normals(keys, 4), np.log(np.clip(FREQUENCIES_HZ, 0.5, 15) / 3))
+    kappa = np.outer(
+        profile.kappa_s * 10 ** (profile.kappa_sigma * normals(keys, 1)), math.pi * FREQUENCIES_HZ
+    )
+
+    # A sensor more than a quarter of a wavelength down misses the free surface and the soil's resonance.
+    quarter_waves = np.outer(4 * buried_m / vs30_m_s, FREQUENCIES_HZ) ** 2
+    own -= math.log(2) * quarter_waves / (1 + quarter_waves)
+    peak = math.log(RESONANCE_GAIN) * uniforms(keys, 2) / (1 + (buried_m / RESONANCE_LAYER_M) ** 2)
+    resonance_hz = vs30_m_s / (4 * RESONANCE_LAYER_M) * 10 ** (RESONANCE_HZ_SIGMA * normals(keys, 3))
+    resonance_hz = np.minimum(np.outer(resonance_hz, [VERTICAL_RESONANCE, 1.0]), 25.0)
+    sites["resonance_hz"] = resonance_hz
+    sites["resonance_gain"] = np.exp(peak)[:, None]
+
+    sites["log_gain"][:, 0] = VERTICAL_AMPLIFICATION * (rock + soil) + own - VERTICAL_KAPPA * kappa
+    sites["log_gain"][:, 1] = rock + soil + own - kappa
+    # The generic curves are means over sites with resonances, so a resonance takes from its flanks.
+    octaves = np.log2(FREQUENCIES_HZ / resonance_hz[:, :, None])
+    sites["log_gain"] -= 0.3 * peak[:, None, None] * np.exp(-0.5 * (octaves / 1.3) ** 2)
+    return sites
