@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from eewsim.arrays import Floats
 
 RUPTURE_SPEED_OVER_VS = 0.8
+Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Rupture:
         return self.top_depth_km + self.width_km * self.down_dip[2]
 
     @cached_property
-    def down_dip(self) -> tuple[float, float, float]:
+    def down_dip(self) -> Vector:
         """The unit vector (east, north, down) that points down the dip."""
         strike, dip = math.radians(self.strike_deg), math.radians(self.dip_deg)
         return math.cos(dip) * math.cos(strike), -math.cos(dip) * math.sin(strike), math.sin(dip)
@@ -89,9 +90,7 @@ class Rupture:
         """Rrup alone, or Rjb if `projected`, for one-dimensional arrays."""
         down_east, down_north, down_depth = (self.width_km * part for part in self.down_dip)
         top, down_depth = (0.0, 0.0) if projected else (float(self.top_depth_km), down_depth)
-        return _distance_to_pieces(
-            *self.top_edge_km(), top, down_east, down_north, down_depth, east_km, north_km
-        )
+        return _distance_km(*self.top_edge_km(), top, (down_east, down_north, down_depth), east_km, north_km)
 
     def top_edge_km(self) -> tuple[Floats, Floats]:
         return np.array(self.top_east_km, dtype=float), np.array(self.top_north_km, dtype=float)
@@ -122,38 +121,38 @@ class Rupture:
         return cls(**{**fields, **edge})
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
-def _distance_to_pieces(
-    top_east: Floats,
-    top_north: Floats,
-    top_depth: float,
-    down_east: float,
-    down_north: float,
-    down_depth: float,
-    east: Floats,
-    north: Floats,
-) -> Floats:
-    """Distance to the nearest of a row of parallelograms.
+@njit(cache=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
+def approach_piece(
+    nearest2: Floats, corner: Vector, edge: tuple[float, float], side: Vector, east: Floats, north: Floats
+) -> None:
+    """Lower each squared distance to that of a parallelogram with a level `edge`, where that is nearer.
 
     Clamping the position along, then down, then along again finds the exact nearest point, as for two
     line segments (Ericson 2005, Real-Time Collision Detection, 5.1.9).
     """
+    edge2 = edge[0] ** 2 + edge[1] ** 2 + 1e-18
+    side2 = side[0] ** 2 + side[1] ** 2 + side[2] ** 2 + 1e-18
+    skew = edge[0] * side[0] + edge[1] * side[1]
+    per_edge2, per_side2, per_area2 = 1.0 / edge2, 1.0 / side2, 1.0 / max(edge2 * side2 - skew * skew, 1e-36)
+    for i in range(east.size):
+        x, y = east[i] - corner[0], north[i] - corner[1]
+        on_edge = x * edge[0] + y * edge[1]
+        on_side = x * side[0] + y * side[1] - corner[2] * side[2]
+        along = min(max((on_edge * side2 - on_side * skew) * per_area2, 0.0), 1.0)
+        down = min(max((on_side - along * skew) * per_side2, 0.0), 1.0)
+        along = min(max((on_edge - down * skew) * per_edge2, 0.0), 1.0)
+        x -= along * edge[0] + down * side[0]
+        y -= along * edge[1] + down * side[1]
+        z = corner[2] + down * side[2]
+        nearest2[i] = min(nearest2[i], x * x + y * y + z * z)
+
+
+@njit(cache=True)
+def _distance_km(
+    top_east: Floats, top_north: Floats, top: float, side: Vector, east: Floats, north: Floats
+) -> Floats:
     nearest2 = np.full(east.size, 1e30)
-    down2 = down_east**2 + down_north**2 + down_depth**2 + 1e-18
-    for piece in range(top_east.size - 1):
-        start_east, start_north = top_east[piece], top_north[piece]
-        edge_east, edge_north = top_east[piece + 1] - start_east, top_north[piece + 1] - start_north
-        edge2 = edge_east**2 + edge_north**2 + 1e-18
-        skew = edge_east * down_east + edge_north * down_north
-        area2 = max(edge2 * down2 - skew * skew, 1e-36)
-        for i in range(east.size):
-            x, y = east[i] - start_east, north[i] - start_north
-            on_edge = x * edge_east + y * edge_north
-            on_down = x * down_east + y * down_north - top_depth * down_depth
-            along = min(max((on_edge * down2 - on_down * skew) / area2, 0.0), 1.0)
-            down = min(max((on_down - along * skew) / down2, 0.0), 1.0)
-            along = min(max((on_edge - down * skew) / edge2, 0.0), 1.0)
-            x -= along * edge_east + down * down_east
-            y -= along * edge_north + down * down_north
-            nearest2[i] = min(nearest2[i], x * x + y * y + (top_depth + down * down_depth) ** 2)
+    for i in range(top_east.size - 1):
+        edge = top_east[i + 1] - top_east[i], top_north[i + 1] - top_north[i]
+        approach_piece(nearest2, (top_east[i], top_north[i], top), edge, side, east, north)
     return np.sqrt(nearest2)
