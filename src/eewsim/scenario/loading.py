@@ -1,0 +1,159 @@
+"""From a YAML file to a valid scenario, or to a list of everything that is wrong with it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from eewsim.errors import InputError, Problem, refuse
+from eewsim.scenario.consistency import AlgorithmCheck, algorithm_findings, inconsistencies, oversized_grids
+from eewsim.scenario.equipment import SENSORS
+from eewsim.scenario.findings import Finding, path_of, retell
+from eewsim.scenario.links import INSTANT
+from eewsim.scenario.overrides import NoSuchKey, Overrides, apply_overrides
+from eewsim.scenario.paths import missing_files, with_absolute_paths
+from eewsim.scenario.schema import Scenario
+from eewsim.scenario.sweeps import Variant, combinations, sweep_findings, swept_tree
+from eewsim.scenario.tree import KeyPath, Node, place_of
+from eewsim.scenario.yamlfile import read_tree, to_yaml
+from eewsim.version import FORMAT, __version__
+
+_MOST_PROBLEMS = 100
+
+
+@dataclass(frozen=True)
+class LoadedScenario:
+    """A valid scenario, and where it came from."""
+
+    scenario: Scenario
+    path: Path
+    folder: Path
+    """The absolute folder that the scenario's paths start from."""
+    tree: Node
+    variants: tuple[Variant, ...] = ()
+    """One for each combination of the sweep."""
+
+    def place(self, *key: str | int) -> str:
+        """Where a key was written, for a message: `line 12, networks.today`."""
+        return place_of(self.tree, key)
+
+    def resolved_yaml(self, overrides: Overrides = ()) -> str:
+        """The scenario with its overrides applied and its paths absolute, to be loaded from any folder.
+
+        Further `overrides`, such as `{"networks.optimized": {...}}`, are validated and laid over it.
+        """
+        return to_yaml(_load(self.tree, self.path, self.folder, overrides).tree if overrides else self.tree)
+
+
+def read_scenario(
+    path: str | Path,
+    overrides: Overrides = (),
+    checks: Sequence[AlgorithmCheck] = (),
+    *,
+    need_files: bool = False,
+) -> LoadedScenario:
+    """Read and validate a scenario. The files that it names are not read, nor looked for unless `need_files`.
+
+    `overrides` are `key.path=value` strings or a mapping. `checks` validate each network's algorithm.
+    """
+    path = Path(path)
+    tree = read_tree(path)
+    if not isinstance(tree.value, dict):
+        cause = "is empty" if tree.value is None else "is not a scenario, which is a mapping of `key: value`"
+        raise refuse(cause, "`eewsim init FILE` writes one to start from.", path)
+    return _load(tree, path, path.absolute().parent.resolve(), overrides, checks, need_files)
+
+
+def _load(
+    tree: Node,
+    path: Path,
+    folder: Path,
+    overrides: Overrides,
+    checks: Sequence[AlgorithmCheck] = (),
+    need_files: bool = False,
+) -> LoadedScenario:
+    defaults = {"format": Node.of(FORMAT), "name": Node(path.stem), "seed": Node.of(Scenario().seed)}
+    # A section whose items are all commented out is as good as absent.
+    written = {
+        k: node for k, node in tree.value.items() if node.typed != "" or k not in Scenario.model_fields
+    }
+    tree, problems = apply_overrides(Node(defaults | written), overrides, path)
+    _refuse_newer_format(tree, path)
+    tree = with_absolute_paths(tree, folder)
+    scenario, findings = _validate(tree, checks)
+    findings += sweep_findings(tree)
+    variants: list[Variant] = []
+    if not findings:
+        variants, swept_problems = _expand(tree, path, checks)
+        problems += swept_problems
+    if need_files:
+        findings += missing_files(tree)
+    problems += _placed(findings, tree, path)
+    if problems or scenario is None:
+        raise InputError(*_in_order(problems))
+    return LoadedScenario(scenario, path, folder, tree, tuple(variants))
+
+
+def _refuse_newer_format(tree: Node, path: Path) -> None:
+    stated = tree.at("format").value
+    if isinstance(stated, int | float) and stated > FORMAT:
+        cause = f"format {stated} is newer than eewsim {__version__} knows, which reads format {FORMAT}"
+        raise refuse(cause, "Upgrade eewsim.", path, place_of(tree, ("format",)))
+
+
+def _validate(tree: Node, checks: Sequence[AlgorithmCheck]) -> tuple[Scenario | None, list[Finding]]:
+    built_in = {"telemetry": [INSTANT], "sensors": list(SENSORS), "hubs": [], "networks": []}
+    names = {
+        key: dict.fromkeys([*map(str, tree.at(key).children()), *more]) for key, more in built_in.items()
+    }
+    scenario, findings = None, []
+    while scenario is None and not findings:
+        try:
+            scenario = Scenario.model_validate(tree.plain(), context=names)
+            findings += oversized_grids(scenario)
+        except ValidationError as failure:
+            # Where the schema wants text, what looked like a number (00022, 1E5) is the text that was typed.
+            errors = failure.errors(include_url=False)
+            wanting_text = (path_of(error, tree) for error in errors if error["type"] == "string_type")
+            nodes = {path: tree.at(*path) for path in wanting_text}
+            if as_text := {path: Node(node.typed, node.origin) for path, node in nodes.items() if node.typed}:
+                tree = tree.with_nodes(as_text)
+            else:
+                findings += retell(errors[: 10 * _MOST_PROBLEMS], Scenario, tree)
+    findings += inconsistencies(tree)
+    findings += algorithm_findings(tree, checks)
+    return scenario, findings
+
+
+def _expand(tree: Node, path: Path, checks: Sequence[AlgorithmCheck]) -> tuple[list[Variant], list[Problem]]:
+    variants, problems = [], []
+    for nodes, labels in combinations(tree):
+        try:
+            swept = swept_tree(tree, nodes)
+        except NoSuchKey as error:
+            return [], [Problem(error.args[0], error.args[1], path, place_of(tree, ("sweep",)))]
+        scenario, findings = _validate(swept, checks)
+        problems += _placed(findings, swept, path)
+        if scenario is not None:
+            variants.append(
+                Variant({key: node.plain() for key, node in nodes.items()}, labels, swept, scenario)
+            )
+    return variants, problems
+
+
+def _placed(findings: Iterable[tuple[KeyPath, str, str]], tree: Node, file: Path) -> list[Problem]:
+    return [Problem(cause, remedy, file, place_of(tree, path)) for path, cause, remedy in findings]
+
+
+def _in_order(problems: list[Problem]) -> list[Problem]:
+    def line(problem: Problem) -> int:
+        found = re.match(r"line (\d+)", problem.place or "")
+        return int(found[1]) if found else 0
+
+    ordered = sorted(dict.fromkeys(problems), key=line)
+    if len(ordered) > _MOST_PROBLEMS:
+        more = Problem("has further problems", "Mend these first.", ordered[0].file)
+        return [*ordered[:_MOST_PROBLEMS], more]
+    return ordered

@@ -1,0 +1,106 @@
+"""One group of stations as rows: what each states about itself, and nothing else."""
+
+import hashlib
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+
+from eewsim import limits
+from eewsim.earth.coast import on_land
+from eewsim.earth.geodesy import Region, wrap_lon
+from eewsim.errors import did_you_mean
+from eewsim.inputs.fdsn import fetch_stations
+from eewsim.inputs.latency import join_latencies
+from eewsim.inputs.options import FdsnOptions, StationOptions
+from eewsim.inputs.read import examples
+from eewsim.inputs.stations import read_stations
+from eewsim.scenario.networks import Fdsn, Grid, ListedStation, StationFile
+from eewsim.scenario.tree import KeyPath
+from eewsim.study.assembly.ledger import Ledger, options_of
+
+Row = dict[str, Any]
+"""Keys as a listed station has them; a key that is not stated is absent."""
+
+
+def listed_row(station: ListedStation) -> Row:
+    row = {name: value for name, value in station if value is not None}
+    return row | {"lon": float(wrap_lon(row["lon"]))} if "lon" in row else row
+
+
+def station_table(
+    group: StationFile | Fdsn, key: KeyPath, clip: Region | None, ledger: Ledger
+) -> pd.DataFrame:
+    """The stations of a file or a data centre, with any measured latencies joined."""
+    region = group.region.resolved() if group.region else clip
+    if isinstance(group, Fdsn):
+        identity = (group.cache_folder, options_of(group, FdsnOptions), region)
+        table = ledger.read(key, lambda: fetch_stations(group, region, group.cache_folder), *identity)
+    else:
+        identity = (group.file, options_of(group, StationOptions), region)
+        table = ledger.read(key, lambda: read_stations(group.file, group, region), *identity)
+    if (latencies := group.latencies) is None:
+        return table
+    key = (*key, "latencies")
+    return ledger.read(key, lambda: join_latencies(table, latencies.file, latencies), *identity, latencies)
+
+
+def table_rows(
+    table: pd.DataFrame, names: dict[str, Collection[str]], key: KeyPath, ledger: Ledger
+) -> list[Row]:
+    """`names` holds, for each column that refers to the scenario, the names that it may use."""
+    table = table.copy()
+    for column, known in names.items():
+        spelling = {name.casefold(): name for name in known}
+        found = {
+            text: text if text in known else spelling.get(text.casefold()) for text in table[column].dropna()
+        }
+        unknown = [text for text, name in found.items() if name is None]
+        cause = (
+            f"the file's {column} column holds names that are not defined: {examples(unknown, len(unknown))}"
+        )
+        ignore = f"Define them, or ignore the column with `columns: {{{column}: null}}`."
+        if len(unknown) < len(found) and unknown:
+            raise ledger.refusal(key, cause, f"{did_you_mean(unknown[0], known)} {ignore}")
+        if unknown:  # none is known, so the column describes instruments in the operator's own words
+            ledger.warn(key, f"{cause}, so it is not used", ignore)
+        table[column] = table[column].map(found)
+    return [
+        {name: value for name, value in row.items() if pd.notna(value)} for row in table.to_dict("records")
+    ]
+
+
+def grid_rows(grid: Grid, key: KeyPath, area: Region | None, ledger: Ledger) -> list[Row]:
+    """The stations of a grid over its own region, or else over `area`."""
+    region = grid.region.resolved() if grid.region else area
+    if region is None:
+        raise ledger.refusal(
+            key, "nothing says where this grid lies", "Give it, or the scenario, a `region`."
+        )
+    if cause := grid.excess(region):
+        raise ledger.refusal((*key, "spacing_km"), cause, "Widen the spacing, or narrow the region.")
+    lat, lon, row, column = region.grid(grid.spacing_km)
+    if grid.on_land:
+        dry = on_land(lat, lon)
+        if not dry.any():
+            raise ledger.refusal(
+                key, "no point of the grid is on land", "Check the region, or set on_land: false."
+            )
+        if not dry.all():
+            ledger.note(
+                f"The {grid.spacing_km:g} km grid of {key[1]} leaves out {(~dry).sum():,} of "
+                f"{len(dry):,} points that fall in water."
+            )
+        lat, lon, row, column = lat[dry], lon[dry], row[dry], column[dry]
+    refuse_too_many(len(lat), key, ledger)
+    # No full stop, which would read as NET.STA. A region of its own marks the code, so grids never collide.
+    prefix = f"G{grid.spacing_km:.12g}".replace(".", "p")
+    suffix = "" if region == area else "-" + hashlib.sha256(repr(grid.region).encode()).hexdigest()[:6]
+    points = zip(lat.tolist(), lon.tolist(), row.tolist(), column.tolist(), strict=True)
+    return [{"code": f"{prefix}-{r:03d}-{c:03d}{suffix}", "lat": y, "lon": x} for y, x, r, c in points]
+
+
+def refuse_too_many(stations: int, key: KeyPath, ledger: Ledger) -> None:
+    if stations > limits.STATIONS_PER_NETWORK:
+        cause = f"makes {stations:,} stations, and the limit is {limits.STATIONS_PER_NETWORK:,} in a network"
+        raise ledger.refusal(key, cause, "Use fewer stations, or narrow the region.")
