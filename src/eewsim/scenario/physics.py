@@ -6,7 +6,7 @@ from pydantic import Field
 
 from eewsim.scenario.base import Strict
 
-Stress = Annotated[float, Field(ge=0.1, le=200, strict=True)]
+Stress = Annotated[float, Field(ge=0.1, le=500, strict=True)]
 Scatter = Annotated[float, Field(ge=0, le=0.6, strict=True)]
 Exponent = Annotated[float, Field(ge=0, le=2, strict=True)]
 
@@ -16,9 +16,9 @@ class Profile(Strict):
 
     stress_drop_mpa: Stress = 10.0
     """Median stress drop of crustal earthquakes: that of the Brune source with the same high frequencies."""
-    interface_stress_drop_mpa: Stress = 10.0
+    interface_stress_drop_mpa: Stress = 25.0
     """The same for earthquakes on a subduction interface."""
-    intraslab_stress_drop_mpa: Stress = 30.0
+    intraslab_stress_drop_mpa: Stress = 130.0
     """The same for earthquakes inside a slab."""
     stress_drop_sigma: Scatter = 0.2
     """Scatter of the stress drop between earthquakes, in log10."""
@@ -34,7 +34,7 @@ class Profile(Strict):
     """Distance at which waves trapped in the crust take over from direct ones."""
     kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
     """Median loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
-    kappa_sigma: Scatter = 0.2
+    kappa_sigma: Scatter = 0.15
     """Scatter of kappa between sites, in log10."""
     site_sigma: Scatter = 0.15
     """Scatter of amplification between sites of one Vs30, in log10."""

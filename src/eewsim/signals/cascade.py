@@ -7,10 +7,11 @@ moment and four times the number, which gives an omega-squared spectrum.
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eewsim.arrays import Floats, Ints
 from eewsim.earth.earthquake import Earthquake
-from eewsim.earth.rupture import Rupture
+from eewsim.earth.rupture import RUPTURE_SPEED_OVER_VS, Rupture
 from eewsim.earth.scaling import seismic_moment_n_m
 from eewsim.randomness import generator
 from eewsim.scenario.physics import Profile
@@ -30,31 +31,44 @@ PATCH = np.dtype(
     align=True,
 )
 
-RUPTURE_SPEED = 0.8  # of the S speed
-LARGEST_PATCHES = 2
-PULSE_CYCLES = 0.75  # a patch slips for this many periods of the Brune corner of its moment
+PULSE_CYCLES = 0.8  # a patch slips for this many periods of the Brune corner of its moment
+LARGEST_SHARE = 0.5  # nominal share of the moment in the one largest patch
+FINER_SHARE = 0.7  # moment of every other patch, relative to the self-similar value
 SHORTEST_PULSE_S = 0.04
 LONGEST_ABRUPT_PULSE_S = 1.0
+FEWEST_CLASSES = 4  # where pulses are long enough
 MOMENT_SIGMA = 0.15  # between patches of a class, log10
 MECHANISM_SIGMA_DEG = 15.0
+
+# Patches that span the whole brittle layer slip more slowly, which is the sag in large earthquakes' spectra.
+SLOW_FROM_S = 6.0
+SLOWEST = 2.0
+
 STAGE_PATCHES = 6  # abrupt patches that go with each stage of nucleation
-STAGE_DELAY = 0.5  # median wait before the next stage, in durations of the last
+STAGE_DELAY = 0.6  # median wait for the next stage, in durations of this one
 STAGE_DELAY_SIGMA = 0.3  # log10
-LONGEST_STAGE_DELAY_S = 3.0
-STAGE_MOMENT = 1.0
+LONGEST_STAGE_DELAY_S = 3.0  # of the median
+
+# Stress drop follows magnitude between these knots: (magnitudes, log10 of its ratio to the profile's).
+CRUSTAL_STRESS = ((2.5, 4.5), (-0.8, 0.0))
+SUBDUCTION_STRESS = ((2.5, 4.5, 6.5, 9.0), (-1.15, -0.35, -0.35, 0.25))
+SUBDUCTION_STRESS_SCATTER = 1.5  # relative to the crust's
 
 
-def stress_drop_mpa(quake: Earthquake, profile: Profile) -> float:
-    """The earthquake's own stress drop. One that shakes sites harder than the median has a higher one."""
+def stress_drop_mpa(quake: Earthquake, profile: Profile, magnitude: ArrayLike) -> Floats:
+    """The earthquake's stress drop once it has grown to a magnitude. It is high if sites shake hard."""
     median = {
         "crustal": profile.stress_drop_mpa,
         "interface": profile.interface_stress_drop_mpa,
         "intraslab": profile.intraslab_stress_drop_mpa,
     }[quake.tectonic]
-    return median * 10 ** (profile.stress_drop_sigma * quake.between_event)
+    crustal = quake.tectonic == "crustal"
+    sigma = profile.stress_drop_sigma * (1.0 if crustal else SUBDUCTION_STRESS_SCATTER)
+    trend = np.interp(np.asarray(magnitude, float), *(CRUSTAL_STRESS if crustal else SUBDUCTION_STRESS))
+    return median * 10 ** (trend + sigma * quake.between_event)
 
 
-def brune_corner_hz(moment_n_m: float, stress_drop_mpa: float, vs_km_s: float) -> float:
+def brune_corner_hz(moment_n_m: Floats, stress_drop_mpa: Floats, vs_km_s: float) -> Floats:
     """Corner frequency of Brune's source (Boore 2003, PAGEOPH 160, 635).
 
     >>> round(brune_corner_hz(10**18.05, 10.0, 3.5), 2)
@@ -64,53 +78,52 @@ def brune_corner_hz(moment_n_m: float, stress_drop_mpa: float, vs_km_s: float) -
 
 
 def grow_cascade(quake: Earthquake, profile: Profile, vs_km_s: float) -> np.ndarray:
-    """The earthquake's patches, as an array of `PATCH`. The earliest starts at the origin time."""
+    """The earthquake's patches, as an array of `PATCH`. The first is the hypocentre's, at the origin time.
+
+    Nucleation is a chain of stages at the hypocentre, each a small earthquake with eight times the moment
+    of the one before. The last stage sets off the patches that are spread over the whole rupture.
+    """
     rng = generator(quake.key, "cascade")
     rupture = quake.rupture
     moment_n_m = float(seismic_moment_n_m(quake.magnitude))
-    largest_share = 0.5 / LARGEST_PATCHES
-    longest_s = PULSE_CYCLES / brune_corner_hz(
-        largest_share * moment_n_m, stress_drop_mpa(quake, profile), vs_km_s
-    )
-    widest_km = math.sqrt(rupture.length_km * rupture.width_km / (2 * math.pi * LARGEST_PATCHES))
+    largest_km = math.sqrt(LARGEST_SHARE * rupture.length_km * rupture.width_km / math.pi)
 
-    finest = max(0, math.floor(math.log2(longest_s / SHORTEST_PULSE_S)))
-    finest_spread = min(finest, max(3, math.ceil(math.log2(longest_s / LONGEST_ABRUPT_PULSE_S))))
-    classes = np.arange(finest_spread + 1)
-    spread = np.repeat(classes, LARGEST_PATCHES * 4**classes)
-    stages = np.arange(finest + 1, 0, -1)
-    around = np.repeat(stages[stages + 2 <= finest + 1], STAGE_PATCHES)
+    # A stage has the stress drop of an earthquake of its own size: it cannot know what it will become.
+    ladder = np.arange(20)
+    stress_mpa = stress_drop_mpa(quake, profile, quake.magnitude - ladder * math.log10(8) / 1.5)
+    stage_s = PULSE_CYCLES / brune_corner_hz(LARGEST_SHARE * moment_n_m / 8.0**ladder, stress_mpa, vs_km_s)
+    stages = np.arange(max(1, np.count_nonzero(stage_s > SHORTEST_PULSE_S)), 0, -1)
+    around = np.repeat(stages[2:], STAGE_PATCHES)
+    finest = max(FEWEST_CLASSES - 1, math.ceil(math.log2(stage_s[0] / LONGEST_ABRUPT_PULSE_S)))
+    finest = min(finest, max(0, math.floor(math.log2(stage_s[0] / SHORTEST_PULSE_S))))
+    spread = np.repeat(np.arange(finest + 1), 4 ** np.arange(finest + 1))
+
     size_class = np.concatenate([stages, around + 2, spread])
-    first_spread = len(stages) + len(around)
-
     patches = np.zeros(len(size_class), PATCH)
-    patches["radius_km"] = widest_km * 0.5**size_class
-    patches["abrupt"] = np.concatenate([stages + 2 > finest + 1, around > 0, spread == finest_spread])
-    strength = 8.0**-size_class * 10 ** (MOMENT_SIGMA * rng.standard_normal(len(patches)))
-    strength[:first_spread] *= STAGE_MOMENT
-    patches["moment_n_m"] = moment_n_m * strength / strength.sum()
-    patches["duration_s"] = longest_s * 0.5**size_class
+    patches["radius_km"] = radius_km = largest_km * 0.5**size_class
+    patches["abrupt"] = np.concatenate([stages > stages[0] - 2, around > 0, spread == finest])
+    shares = np.where(size_class > 0, FINER_SHARE, 1.0) / 8.0**size_class
+    shares *= 10 ** (MOMENT_SIGMA * rng.standard_normal(len(patches)))
+    patches["moment_n_m"] = moment_n_m * shares / shares.sum()
+    duration_s = np.concatenate([stage_s[stages], stage_s[around] / 4, stage_s[0] * 0.5**spread])
+    patches["duration_s"] = duration_s * (1 + (SLOWEST - 1) / (1 + (SLOW_FROM_S / duration_s) ** 2))
 
-    reach_km = np.concatenate([np.zeros(len(stages)), widest_km * 0.5**around])
-    along_km, down_km = _place(rng, rupture, reach_km, patches["radius_km"][first_spread:], spread)
+    reach_km = np.concatenate([np.zeros(len(stages)), largest_km * 0.5**around])
+    along_km, down_km = _place(rng, rupture, reach_km, radius_km[len(reach_km) :], spread)
     patches["position_km"] = np.stack(rupture.position_km(along_km, down_km), axis=1)
     along_km, down_km = along_km - rupture.hypocentre_along_km, down_km - rupture.hypocentre_down_km
     _orient(rng, patches, rupture, along_km, down_km)
 
-    # No patch breaks before the front has reached it, nor before the cascade has grown to its size.
-    waits_s = STAGE_DELAY * longest_s * 0.5**stages
-    waits_s = np.minimum(waits_s, LONGEST_STAGE_DELAY_S)
-    waits_s = waits_s * 10 ** (STAGE_DELAY_SIGMA * rng.standard_normal(len(stages)))
-    stage_starts_s = np.concatenate([[0.0], np.cumsum(waits_s)])
-    stage_radii_km = widest_km * 0.5 ** np.append(stages, 0)
+    # No patch breaks before the cascade has grown to its size and place, nor before the front gets there.
+    waits_s = np.minimum(STAGE_DELAY * stage_s[stages], LONGEST_STAGE_DELAY_S)
+    waits_s *= 10 ** (STAGE_DELAY_SIGMA * rng.standard_normal(len(stages)))
     distance_km = np.hypot(along_km, down_km)
-    grown_km = np.maximum(distance_km, patches["radius_km"])
-    grown_km[len(stages) : first_spread] = reach_km[len(stages) :]
-    to_edge_km = np.where(patches["abrupt"], distance_km, np.maximum(distance_km - patches["radius_km"], 0))
-    patches["start_s"] = np.maximum(
-        np.interp(grown_km, stage_radii_km, stage_starts_s),
-        to_edge_km / (RUPTURE_SPEED * vs_km_s) + 0.5 * np.interp(grown_km, stage_radii_km, stage_starts_s),
-    )
+    needed_km = np.maximum(distance_km, radius_km)
+    needed_km[len(stages) : len(reach_km)] = reach_km[len(stages) :]
+    grown_s = np.interp(needed_km, largest_km * 0.5 ** np.append(stages, 0), np.append(0, np.cumsum(waits_s)))
+    edge_km = np.where(patches["abrupt"], distance_km, np.maximum(distance_km - radius_km, 0))
+    front_s = edge_km / (RUPTURE_SPEED_OVER_VS * vs_km_s)
+    patches["start_s"] = np.maximum(grown_s, front_s) + 0.5 * np.minimum(grown_s, front_s)
     return patches
 
 
@@ -125,7 +138,7 @@ def _place(
 
     # Each patch of a class has its own stretch of the length, so that no part of the rupture is silent.
     rank = np.arange(len(size_class)) - np.searchsorted(size_class, size_class)
-    along = (rank + rng.random(len(rank))) / (LARGEST_PATCHES * 4**size_class) * rupture.length_km
+    along = (rank + rng.random(len(rank))) / 4**size_class * rupture.length_km
     margin_km = np.minimum(radius_km, rupture.width_km / 2)
     down = margin_km + rng.random(len(rank)) * (rupture.width_km - 2 * margin_km)
     return np.concatenate([near_along, along]), np.concatenate([near_down, down])

@@ -31,10 +31,11 @@ CRUST_VS_KM_S = 3.5
 CRUST_DENSITY_KG_M3 = 2800.0
 FREE_SURFACE = 2.0
 P_TO_S = 3**-1.5  # (Vs / Vp) cubed
-P_SPREADING = 1.3  # P leaks out of the crust, where S is trapped
+P_SPREADING = 1.15  # P leaks out of the crust, where S is trapped
 P_CROSSOVER_KM = 10.0
 CROSSOVER_DEPTHS = 2.0  # waves from a deep source spread as body waves for this many times its depth
-SLAB_Q = 1.5  # relative to the crust's
+SUB_KM = 400.0
+SLAB_Q = 1.8  # relative to the crust's
 
 
 def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.ndarray:
@@ -51,7 +52,9 @@ def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.n
         s_cm_km * P_TO_S,
         profile.near_spreading,
         profile.far_spreading,
-        max(profile.crossover_km, CROSSOVER_DEPTHS * quake.depth_km),
+        max(
+            profile.crossover_km if quake.tectonic == "crustal" else SUB_KM, CROSSOVER_DEPTHS * quake.depth_km
+        ),
         P_SPREADING,
         max(P_CROSSOVER_KM, quake.depth_km),
         math.pi / (q0 * vs_km_s),

@@ -17,14 +17,13 @@ UP, NORTH, EAST, SCATTERED_UP, SCATTERED_FLAT = range(5)
 """The columns of the jerk: direct waves, and what feeds the vertical and each horizontal coda."""
 
 P_RMS, S_RMS = math.sqrt(4 / 15), math.sqrt(2 / 5)  # of a double couple, over all directions
-BLUR = 0.2  # share of the direct waves' energy that has no radiation pattern
-P_CORNER = 1.4  # relative to that of S
+BLUR = 0.1  # share of the direct waves' energy that has no radiation pattern
 DIRECTIVITY = 0.3  # of S: the share by which a pulse is shorter straight ahead of a patch
 STEEPENING = 0.5  # sine of the angle from the vertical at the surface, over that of the straight ray
 SMOOTH_KNOTS = (0.12, 0.35)  # in durations
-ABRUPT_RISE = 0.2
+ABRUPT_RISE = 0.25
 ABRUPT_HZ = 3.0  # where abrupt patches matter
-SATURATION = 1.0  # a patch is never nearer than this many of its radii
+SATURATION = 0.6  # a patch is never nearer than this many of its radii
 NEAREST_KM = 2.0
 P_SCATTERED = (0.8, 0.45)  # amplitude on the vertical and on each horizontal
 S_SCATTERED = (0.45, 0.63)
@@ -74,7 +73,7 @@ def radiate(
 
         spreading = log_spreading(log_km, 1.0, log_p_crossover, medium.p_spreading)
         area = patch.moment_n_m * medium.p_cm_km * math.exp(spreading - loss)
-        duration_s = patch.duration_s * (1 - ahead / math.sqrt(3.0)) / P_CORNER
+        duration_s = patch.duration_s * (1 - ahead / math.sqrt(3.0))
         shares = (p_motion[0], p_motion[1], p_motion[2], P_RMS * P_SCATTERED[0], P_RMS * P_SCATTERED[1])
         _add_pulse(jerk, p_s, duration_s, patch.abrupt, area, shares)
         if s_s < end_s:

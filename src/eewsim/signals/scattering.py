@@ -9,9 +9,8 @@ from eewsim.arrays import Floats
 from eewsim.randomness import subkey, uniform_at
 from eewsim.signals.equaliser import RATE_HZ
 
-CORNER_HZ = 0.7  # longer waves pass the crust's heterogeneity by
 ECHOES = 32
-FAR_STRENGTH = 2.2
+FAR_STRENGTH = 2.8
 STRENGTH_KM = 15.0
 # Delay in seconds, and feedback, of the all-pass sections. The last gives the late coda.
 REVERBERATIONS = ((0.05, 0.6), (0.19, 0.6), (0.7, 0.92))
@@ -20,19 +19,25 @@ REVERBERATIONS = ((0.05, 0.6), (0.19, 0.6), (0.7, 0.92))
 @njit(cache=True)
 def coda_strength(distance_km: float) -> float:
     """Scattered over direct amplitude, in root mean square, at high frequency."""
-    return FAR_STRENGTH * math.sqrt(distance_km / (distance_km + STRENGTH_KM))
+    return 0.8 * (distance_km + 1) ** (1 / 3)
+
+
+@njit(cache=True)
+def coda_corner_hz(distance_km: float) -> float:
+    """Longer waves pass the crust's heterogeneity by. The longer the path, the fewer do."""
+    return 4.0 / math.sqrt(10.0 + distance_km)
 
 
 @njit(cache=True)
 def coda_decay_s(distance_km: float) -> float:
     """Time in which the early coda's amplitude falls by e."""
-    return 0.6 + 0.035 * distance_km
+    return 0.8 + 0.045 * distance_km
 
 
 @njit(cache=True)
-def diffuse(jerk: Floats, key: np.uint64, out: Floats) -> None:
-    """Turn jerk into acceleration above `CORNER_HZ`, and smear it in time without changing its spectrum."""
-    keep = math.exp(-2 * math.pi * CORNER_HZ / RATE_HZ)
+def diffuse(jerk: Floats, key: np.uint64, corner_hz: float, out: Floats) -> None:
+    """Turn jerk into acceleration above the corner, and smear it in time without changing its spectrum."""
+    keep = math.exp(-2 * math.pi * corner_hz / RATE_HZ)
     level = 0.0
     for n in range(len(out)):
         level = keep * level + jerk[n]
@@ -49,10 +54,10 @@ def diffuse(jerk: Floats, key: np.uint64, out: Floats) -> None:
 
 
 @njit(cache=True)
-def add_echoes(diffuse: Floats, key: np.uint64, distance_km: float, out: Floats) -> None:
+def add_echoes(diffuse: Floats, key: np.uint64, strength: float, decay_s: float, out: Floats) -> None:
     """Add copies of equal strength and random sign, which come ever more rarely."""
-    size = coda_strength(distance_km) / math.sqrt(ECHOES)
-    decay = coda_decay_s(distance_km) * RATE_HZ
+    size = strength / math.sqrt(ECHOES)
+    decay = decay_s * RATE_HZ
     for i in range(ECHOES):
         left = 1 - (i + uniform_at(key, i)) / ECHOES
         # Crowding is less than the decay of energy asks for, and falling amplitude makes up the rest.

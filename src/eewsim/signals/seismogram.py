@@ -9,7 +9,7 @@ from eewsim.arrays import Floats
 from eewsim.randomness import normal_at, subkey
 from eewsim.signals.equaliser import FREQUENCIES_HZ, RATE_HZ, SECTIONS, design, equalise
 from eewsim.signals.radiation import SCATTERED_UP, radiate
-from eewsim.signals.scattering import CORNER_HZ, add_echoes, coda_strength, diffuse
+from eewsim.signals.scattering import add_echoes, coda_corner_hz, coda_decay_s, coda_strength, diffuse
 
 TRACE = np.dtype(
     [
@@ -24,8 +24,7 @@ TRACE = np.dtype(
 )
 
 PATH_SIGMA = 0.1  # focusing, which differs from path to path; log10
-
-_SCATTERED_SHARE = 1 / (1 + (CORNER_HZ / FREQUENCIES_HZ) ** 2)
+STRENGTH_SIGMA = 0.2  # of the coda; log10
 
 
 @njit(cache=True)
@@ -56,21 +55,23 @@ def seismograms(
         s_delay_s = p_delay_s + trace.s_s - trace.p_s
         distance_km = radiate(patches, medium, trace.position_km, p_delay_s, s_delay_s, trace.p_s, jerk)
         focusing = math.log(10.0) * PATH_SIGMA * normal_at(key, 0)
+        strength = coda_strength(distance_km) * 10.0 ** (STRENGTH_SIGMA * normal_at(key, -1))
+        corner_hz = coda_corner_hz(distance_km)
         diffused = np.empty(count, np.float32)
         samples = np.empty(count)
         factor = 0.0
         for component in range(components):
             if component < 2:  # the two horizontals share these
-                diffuse(jerk[:, SCATTERED_UP + component], subkey(key, 1 + component), diffused)
+                diffuse(jerk[:, SCATTERED_UP + component], subkey(key, 1 + component), corner_hz, diffused)
                 for i in range(len(log_gain)):
                     # Scattering moves energy from the direct wave to the coda, and adds none.
-                    kept = -0.5 * math.log(1 + coda_strength(distance_km) ** 2 * _SCATTERED_SHARE[i])
+                    kept = -0.5 * math.log(1 + strength**2 / (1 + (corner_hz / FREQUENCIES_HZ[i]) ** 2))
                     log_gain[i] = site.log_gain[component, i] - loss_per_km[i] * distance_km + kept + focusing
                 factor = design(
                     log_gain, site.resonance_hz[component], site.resonance_gain[component], sections
                 )
             coda = np.zeros(count, np.float32)
-            add_echoes(diffused, subkey(key, 3 + component), distance_km, coda)
+            add_echoes(diffused, subkey(key, 3 + component), strength, coda_decay_s(distance_km), coda)
             direct = 0.0
             for n in range(count):
                 direct += jerk[n, component]

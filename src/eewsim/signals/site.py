@@ -31,13 +31,14 @@ VS30_EXPONENT = (0.2, 0.85, 0.85, 0.5)
 VS30_RANGE_M_S = (150.0, 1500.0)
 
 VERTICAL_AMPLIFICATION = 0.5  # the power of the horizontal amplification that the vertical has
-VERTICAL_KAPPA = 0.7  # relative to the horizontal
+VERTICAL_KAPPA = 1.0  # relative to the horizontal
 VERTICAL_RESONANCE = 1.7  # its frequency, relative to the horizontal: Vp / Vs
-SITE_TERM_FROM_HZ = 0.3
+SITE_TERM_HZ = (0.1, 0.35, 1.0, 3.0, 9.0)
+SITE_TERM_SCATTER = (0.8, 1.7, 1.2, 0.7, 0.7)
+COMMON_SCATTER = 0.7
 RESONANCE_LAYER_M = 30.0
 RESONANCE_HZ_SIGMA = 0.25  # log10
-RESONANCE_GAIN = 3.0  # the highest
-TILT_SIGMA = 0.2
+RESONANCE_GAIN = 2.5  # the highest
 
 
 def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.ndarray:
@@ -52,11 +53,10 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     log_hz = np.log(FREQUENCIES_HZ)
     rock = np.interp(log_hz, np.log(ROCK_HZ), np.log(ROCK_AMPLIFICATION))
     soil = np.outer(np.log(ROCK_VS30_M_S / vs30_m_s), np.interp(log_hz, np.log(VS30_HZ), VS30_EXPONENT))
-    own = np.outer(
-        math.log(10) * profile.site_sigma * normals(keys, 0),
-        1 / (1 + (SITE_TERM_FROM_HZ / FREQUENCIES_HZ) ** 2),
-    )
-    own += np.outer(TILT_SIGMA * normals(keys, 4), np.log(np.clip(FREQUENCIES_HZ, 0.5, 15) / 3))
+    bumps = np.array([np.interp(log_hz, np.log(SITE_TERM_HZ), knot) for knot in np.diag(SITE_TERM_SCATTER)])
+    own = sum(np.outer(normals(keys, 4 + i), bump) for i, bump in enumerate(bumps))
+    own += np.outer(normals(keys, 0), COMMON_SCATTER / (1 + (SITE_TERM_HZ[0] / FREQUENCIES_HZ) ** 2))
+    own *= math.log(10) * profile.site_sigma
     kappa = np.outer(
         profile.kappa_s * 10 ** (profile.kappa_sigma * normals(keys, 1)), math.pi * FREQUENCIES_HZ
     )
