@@ -27,7 +27,7 @@ class Algorithm(Strict):
     min_stations: Annotated[int, Field(ge=1, le=1000, strict=True), WRITTEN_ANY_WAY] | None = None
     """Stations that must have triggered. Default: the preset's."""
     min_magnitude: Annotated[float, Field(ge=-10, le=10, strict=True)] | None = None
-    """Smallest estimated magnitude that is alerted. Default: the preset's."""
+    """Smallest estimated magnitude that is alerted; `null` for any. Default: the preset's."""
     processing_s: Seconds | None = None
     """Time that the centre takes to issue an alert. Default: the preset's."""
     processing_at: Literal["centre", "station"] | None = None
@@ -46,7 +46,7 @@ class Algorithm(Strict):
         keys = dict(self.model_extra or {})
         for name in type(self).model_fields:
             value = getattr(self, name)
-            if name in self.model_fields_set and value not in (None, ()):
+            if name in self.model_fields_set and (value not in (None, ()) or name == "min_magnitude"):
                 keys[name] = str(value) if isinstance(value, Path) else value
         if self.any_of:
             keys["any_of"] = [item if isinstance(item, str) else item.written() for item in self.any_of]
@@ -76,6 +76,9 @@ def merge_algorithms(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> di
 def _deep_merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(under)
     for key, value in over.items():
-        both_mappings = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        merged[key] = _deep_merge(merged[key], value) if both_mappings else value
+        old = merged.get(key)
+        if isinstance(value, dict) and isinstance(old, dict):
+            another_kind = "kind" in value and value["kind"] != old.get("kind")
+            value = value if another_kind else _deep_merge(old, value)
+        merged[key] = value
     return merged

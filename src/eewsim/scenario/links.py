@@ -50,7 +50,7 @@ class OwnSensor(Sensor):
     """A sensor with its digitiser, and the background noise of the places where it stands."""
 
     base: Annotated[str, among(SENSORS, "sensor")] | None = None
-    """The built-in sensor that gives every key not written here. Default: the one of the same name, if any."""
+    """The built-in sensor that gives every key not written here. Default: any of the same name."""
 
     def resolved(self, name: str = "") -> Sensor:
         base = SENSORS.get(self.base or name, Sensor())

@@ -180,7 +180,7 @@ class Faults(FaultOptions, Drawn):
     faults: tuple[Trace, ...] = ()
     """Faults written in place, instead of a file or beside it."""
     tectonic: Tectonic | None = None
-    """The setting of every fault, but for one written in place with its own. Default: by each fault's type."""
+    """The setting of every fault, unless one written in place has its own. Default: by its type."""
 
     @model_validator(mode="after")
     def _has_faults(self) -> Self:

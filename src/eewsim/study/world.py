@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from eewsim.algorithms.presets import check_algorithm
 from eewsim.earth.faults import Fault
 from eewsim.earth.geodesy import Region
 from eewsim.earth.places import Places
@@ -65,7 +66,7 @@ class World:
 
 def load_scenario(path: str | Path, overrides: Overrides = ()) -> LoadedScenario:
     """Read and validate a scenario. `overrides` are `key.path=value` strings, or a mapping."""
-    return read_scenario(path, overrides, need_files=True)
+    return read_scenario(path, overrides, [check_algorithm], need_files=True)
 
 
 def build_world(loaded: LoadedScenario) -> World:

@@ -11,8 +11,6 @@ from eewsim.earth.earthquake import make_earthquake
 from eewsim.earth.faults import Fault
 from eewsim.earth.geodesy import Region, wrap_lon
 from eewsim.earth.seismicity import AreaSource, Earthquakes, FaultSource, FixedSource, ListedSource, Source
-from eewsim.inputs.catalogs import read_catalog
-from eewsim.inputs.faults import read_faults
 from eewsim.inputs.options import CatalogOptions, FaultOptions
 from eewsim.inputs.read import examples
 from eewsim.scenario.schema import Scenario
@@ -60,6 +58,8 @@ def read_groups(scenario: Scenario, clip: Region | None, ledger: Ledger) -> list
 def _faults(group: Group, spec: Faults, ledger: Ledger) -> tuple[Fault, ...]:
     faults: list[Fault] = []
     if file := spec.file:
+        from eewsim.inputs.faults import read_faults
+
         identity = (file, options_of(spec, FaultOptions), group.region)
         faults += ledger.read(group.key, lambda: read_faults(file, spec, group.region), *identity)
     for number, trace in enumerate(spec.faults, start=1):
@@ -72,7 +72,7 @@ def _faults(group: Group, spec: Faults, ledger: Ledger) -> tuple[Fault, ...]:
                 if f"default_{key}" in spec.model_fields_set:
                     keys[key] = getattr(spec, f"default_{key}") or keys[key]
                 if key != "upper_depth_km":
-                    ledger.note(f"Faults of {group.name} written in place with no {key} have {keys[key]:g}.")
+                    ledger.note(f"A fault written in place with no {key} is given {keys[key]:g}.")
         if keys["lower_depth_km"] <= keys["upper_depth_km"]:
             raise ledger.refusal(group.key, f"the top of {name} is not above its bottom", "Check the depths.")
         lat, lon = zip(*((vertex.lat, float(wrap_lon(vertex.lon))) for vertex in trace.trace), strict=True)
@@ -83,6 +83,8 @@ def _faults(group: Group, spec: Faults, ledger: Ledger) -> tuple[Fault, ...]:
 
 
 def _read_catalog(group: Group, spec: Catalog, ledger: Ledger) -> None:
+    from eewsim.inputs.catalogs import read_catalog
+
     identity = (spec.file, options_of(spec, CatalogOptions), group.region)
     table = ledger.read(group.key, lambda: read_catalog(spec.file, spec, group.region), *identity)
     if table.empty:
@@ -113,9 +115,7 @@ def earthquakes(groups: list[Group], seed: int, area: Region | None, ledger: Led
     unrated = [groups[index] for index, source in sources.items() if not source.absolute_rates]
     names = examples((group.name for group in unrated), len(unrated))
     if rated and unrated and all(isinstance(group.spec, Event) for group in unrated):
-        ledger.note(
-            f"With no annual_rate, these are simulated but weigh nothing in weighted figures: {names}."
-        )
+        ledger.note(f"Simulated, but with no weight in summary figures for want of an annual_rate: {names}.")
         for index, source in sources.items():
             if not source.absolute_rates:
                 sources[index] = _event(groups[index], seed, 0.0)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from eewsim.inputs.latency import read_latency_samples
 from eewsim.scenario.audience import Channel, Delivery
 from eewsim.scenario.equipment import SENSORS, Delay, Empirical, Link, Sensor
 from eewsim.scenario.links import INSTANT, LatencyFile, OwnDelivery, OwnLink, OwnSensor
@@ -19,6 +18,8 @@ _LONGEST_DELAY_S = 3600.0
 def delay(written: Delay | LatencyFile, key: KeyPath, ledger: Ledger) -> Delay:
     if not isinstance(written, LatencyFile):
         return written
+    from eewsim.inputs.latency import read_latency_samples
+
     samples = ledger.read(key, lambda: read_latency_samples(written.file, written), written)
     if not len(samples) or samples.min() < 0 or samples.max() > _LONGEST_DELAY_S:
         cause = f"{written.file.name} must hold latencies from 0 to {_LONGEST_DELAY_S:,.0f} s"

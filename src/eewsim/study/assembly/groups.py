@@ -10,11 +10,8 @@ from eewsim import limits
 from eewsim.earth.coast import on_land
 from eewsim.earth.geodesy import Region, wrap_lon
 from eewsim.errors import did_you_mean
-from eewsim.inputs.fdsn import fetch_stations
-from eewsim.inputs.latency import join_latencies
 from eewsim.inputs.options import FdsnOptions, StationOptions
 from eewsim.inputs.read import examples
-from eewsim.inputs.stations import read_stations
 from eewsim.scenario.networks import Fdsn, Grid, ListedStation, StationFile
 from eewsim.scenario.tree import KeyPath
 from eewsim.study.assembly.ledger import Ledger, options_of
@@ -34,13 +31,19 @@ def station_table(
     """The stations of a file or a data centre, with any measured latencies joined."""
     region = group.region.resolved() if group.region else clip
     if isinstance(group, Fdsn):
+        from eewsim.inputs.fdsn import fetch_stations
+
         identity = (group.cache_folder, options_of(group, FdsnOptions), region)
         table = ledger.read(key, lambda: fetch_stations(group, region, group.cache_folder), *identity)
     else:
+        from eewsim.inputs.stations import read_stations
+
         identity = (group.file, options_of(group, StationOptions), region)
         table = ledger.read(key, lambda: read_stations(group.file, group, region), *identity)
     if (latencies := group.latencies) is None:
         return table
+    from eewsim.inputs.latency import join_latencies
+
     key = (*key, "latencies")
     return ledger.read(key, lambda: join_latencies(table, latencies.file, latencies), *identity, latencies)
 

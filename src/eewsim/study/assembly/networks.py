@@ -97,7 +97,7 @@ class Builder:
         defaults = parent.defaults | for_all
         present = {station.code: vars(station) | for_all for station in parent.stations}
         own: dict[str, KeyPath] = {}
-        # An inherited station goes before the groups are read, so that a group may put a new one in its place.
+        # Inherited stations are removed first, so that a group may put a new one in the place of one.
         unmatched = [code for code in network.remove if not _remove(code, present)]
         problems = []
         for index, group in enumerate(network.stations):

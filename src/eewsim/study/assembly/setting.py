@@ -10,10 +10,6 @@ from eewsim.earth.geodesy import Region
 from eewsim.earth.places import Places
 from eewsim.earth.towns import builtin_population
 from eewsim.earth.velocity import VELOCITY_MODELS, VelocityModel
-from eewsim.inputs.places import read_sites
-from eewsim.inputs.population import read_population
-from eewsim.inputs.velocity import read_velocity
-from eewsim.inputs.vs30 import sample_vs30
 from eewsim.scenario.schema import Scenario
 from eewsim.scenario.setting import HalfSpace, Layers, PopulationFile, SiteFile, Velocity, Vs30File
 from eewsim.study.assembly.ledger import Ledger
@@ -26,6 +22,8 @@ def velocity_model(spec: Velocity, key: str, ledger: Ledger) -> VelocityModel:
         return VelocityModel.constant(spec.vp_km_s, spec.vs_km_s)
     if isinstance(spec, Layers):
         return spec.resolved()
+    from eewsim.inputs.velocity import read_velocity
+
     return ledger.read((key,), lambda: read_velocity(spec.file, spec), spec)
 
 
@@ -35,6 +33,8 @@ def site_table(scenario: Scenario, clip: Region | None, ledger: Ledger) -> pd.Da
     if not isinstance(sites, SiteFile):
         rows = [(site.name, site.lat, site.lon, site.vs30_m_s or np.nan) for site in sites]
         return pd.DataFrame(rows, columns=["name", "lat", "lon", "vs30_m_s"])
+    from eewsim.inputs.places import read_sites
+
     table = ledger.read(("sites",), lambda: read_sites(sites.file, sites, clip), sites)
     if len(repeated := table["name"][table["name"].duplicated()]):
         cause = f"{sites.file.name} has more than one site named {repeated.iloc[0]!r}"
@@ -44,6 +44,8 @@ def site_table(scenario: Scenario, clip: Region | None, ledger: Ledger) -> pd.Da
 
 def population_table(spec: PopulationFile, clip: Region | None, ledger: Ledger) -> pd.DataFrame:
     """Lat, lon and people of each cell of a file."""
+    from eewsim.inputs.population import read_population
+
     return ledger.read(("population",), lambda: read_population(spec.file, spec, clip), spec)
 
 
@@ -71,6 +73,8 @@ def filled_vs30(
     if not isinstance(vs30, Vs30File):
         filled[lacking] = vs30
     elif lacking.any():
+        from eewsim.inputs.vs30 import sample_vs30
+
         lat, lon = lat[lacking], lon[lacking]
         positions = hashlib.sha256(lat.tobytes() + lon.tobytes()).hexdigest()
         sampled = ledger.read(

@@ -1,0 +1,29 @@
+"""`eewsim init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eewsim.cli import console
+
+
+def init(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenario to write.")],
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Copy a shipped scenario. Default: demo.")
+    ] = None,
+    at: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="LAT LON", help="Start a study around this point.")
+    ] = None,
+    near: Annotated[
+        str | None, typer.Option(metavar="TOWN", help='Start a study around a town, such as "Lima, PE".')
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Write a commented scenario that runs as it is."""
+    from eewsim.study.starter import write_starter
+
+    write_starter(file, example=example, at=at, near=near, force=force)
+    console.out.print(f"Wrote {console.visible(file)}")
+    console.next_command("run", file)

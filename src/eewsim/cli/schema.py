@@ -1,0 +1,15 @@
+"""`eewsim schema`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+
+def schema(
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page instead.")] = False,
+) -> None:
+    """Print the scenario's JSON Schema, for editors."""
+    from eewsim.scenario.reference import json_schema, reference_page
+
+    print(reference_page() if markdown else json.dumps(json_schema(), indent=2))
