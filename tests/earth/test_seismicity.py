@@ -8,7 +8,6 @@ import shapely
 
 from eewsim.earth.earthquake import Earthquake, make_earthquake
 from eewsim.earth.faults import Fault
-from eewsim.earth.floating import largest_magnitude
 from eewsim.earth.geodesy import LocalFrame, Region
 from eewsim.earth.scaling import rupture_area_km2, seismic_moment_n_m
 from eewsim.earth.seismicity import AreaSource, Earthquakes, FaultSource, FixedSource, ListedSource
@@ -21,6 +20,11 @@ _STEPS = np.linspace(0, 1, 80)
 BENT = Fault(
     "bent", tuple(-40 + 0.3 * np.sin(5 * _STEPS)), tuple((358 + 4 * _STEPS) % 360 - 180), 40, 90, 2, 18
 )
+
+
+def largest_magnitude(fault):
+    """Wells & Coppersmith's strike-slip area, less one standard deviation."""
+    return (np.log10(fault.area_km2) + 0.24 + 3.42) / 0.9 - 1e-9
 
 
 def columns(source, *names):
@@ -105,6 +109,32 @@ def test_a_magnitude_goes_only_on_a_fault_large_enough():
         FaultSource(1, "f", [SHORT], 10, (5, 7.5))
     with pytest.raises(InputError, match="no active fault inside the region"):
         FaultSource(1, "f", [SHORT], 10, (5, 6), region=BOX)
+
+
+def test_a_rupture_runs_on_into_a_fault_that_continues_its_own():
+    south = Fault("south", (0.0, 1.0), (0.0, 0.0), 90, 0, 0, 15)
+    north = Fault("north", (2.0, 1.01), (0.2, 0.0), 85, 180, 0, 15)  # drawn the other way
+    quakes = list(Earthquakes([FaultSource(1, "f", [south, north], 40, (7.6, 7.9))]))
+    assert {(quake.lat > 1, quake.rupture.dip_deg) for quake in quakes} == {(False, 90), (True, 85)}
+    for quake in quakes:
+        lat, _ = LocalFrame(quake.lat, quake.lon).to_lat_lon(*quake.rupture.top_edge_km())
+        assert -0.01 < lat.min() < 0.5 and 1.5 < lat.max() < 2.01
+    for other, linked in (
+        (north, False),
+        (replace(north, lat=(2.0, 1.05)), True),
+        (replace(north, lon=(0.8, 0.0)), True),
+        (replace(north, rake_deg=90), True),
+        (replace(north, dip_deg=50), True),
+    ):
+        with pytest.raises(InputError, match="largest possible"):
+            FaultSource(1, "f", [south, other], 40, (7.6, 7.9), linked=linked)
+
+
+def test_a_ring_of_faults_is_not_closed_on_itself():
+    lat, lon = (part(np.linspace(0, 2 * np.pi, 25)) for part in (np.sin, np.cos))
+    ring = [Fault(str(i), tuple(lat[i : i + 2]), tuple(lon[i : i + 2]), 90, 0, 0, 15) for i in range(24)]
+    with pytest.raises(InputError, match="continue it .69. by 15 km"):
+        FaultSource(1, "f", ring, 1, (9, 9))
 
 
 def test_the_order_of_faults_changes_nothing():

@@ -17,9 +17,10 @@ from numpy.typing import ArrayLike
 from eewsim.arrays import Floats
 from eewsim.earth.earthquake import Earthquake, make_earthquake, with_rupture
 from eewsim.earth.faults import Fault
-from eewsim.earth.floating import FaultSurface, largest_magnitude
+from eewsim.earth.floating import FaultSurface
 from eewsim.earth.geodesy import Region
 from eewsim.earth.scaling import Tectonic, seismic_moment_n_m
+from eewsim.earth.zones import fault_zones
 from eewsim.errors import refuse
 from eewsim.randomness import generator
 
@@ -119,7 +120,8 @@ class FaultSource:
 
     With slip rates, every fault has a Gutenberg-Richter distribution up to its own largest magnitude
     that releases its moment rate; `annual_rate`, if given too, rescales their sum. With none, faults are
-    chosen by area. `notes` says what was assumed. Epicentres stay inside `region`.
+    chosen by area. `notes` says what was assumed. Epicentres stay inside `region`. If `linked`, a rupture
+    may run on into faults that continue its own.
     """
 
     def __init__(
@@ -132,25 +134,26 @@ class FaultSource:
         b: float = 1.0,
         annual_rate: float | None = None,
         region: Region | None = None,
+        linked: bool = True,
     ) -> None:
-        self.seed, self.name, self.count, self.magnitude, self.b, self.region = (
-            seed,
-            name,
-            count,
-            magnitude,
-            b,
-            region,
-        )
+        self.seed, self.name, self.count = seed, name, count
+        self.magnitude, self.b, self.region = magnitude, b, region
         self.notes: list[str] = []
         # Sorted, so that the order of a file changes no earthquake.
         active = sorted(
             (fault for fault in faults if fault.area_km2 > 0 and fault.slip_rate_mm_yr != 0),
             key=lambda fault: (fault.name, fault.lat, fault.lon),
         )
-        surfaces = (FaultSurface(fault, region) for fault in active)
+        zones = fault_zones(active, linked)
+        surfaces = (FaultSurface(fault, zone, region) for fault, zone in zip(active, zones, strict=True))
         self._surfaces = [surface for surface in surfaces if surface.share_inside > 0]
-        self._largest = np.array([largest_magnitude(surface.fault) for surface in self._surfaces])
+        self._largest = np.array([surface.largest_magnitude for surface in self._surfaces])
         self._check_room()
+        if continued := sum(surface.zone.faults > 1 for surface in self._surfaces):
+            self.notes.append(
+                f"Ruptures may run on from {continued} of {len(self._surfaces)} faults "
+                "into others that continue them."
+            )
 
         self._activity = np.array(
             [surface.fault.area_km2 * surface.share_inside for surface in self._surfaces]
@@ -174,12 +177,14 @@ class FaultSource:
                 "Check the faults' positions, depths and slip rates.",
                 place=place,
             )
-        largest = int(self._largest.argmax())
-        if self._largest[largest] < self.magnitude[1]:
-            fault, most = self._surfaces[largest].fault, math.floor(self._largest[largest] * 100) / 100
+        largest = self._surfaces[int(self._largest.argmax())]
+        if largest.largest_magnitude < self.magnitude[1]:
+            most = math.floor(largest.largest_magnitude * 100) / 100
+            others = " and the faults that continue it" if largest.zone.faults > 1 else ""
+            size = f"{largest.zone.along_km[-1]:.0f} by {largest.fault.width_km:.0f} km"
             raise refuse(
-                f"No fault is large enough for magnitude {self.magnitude[1]:g}: the largest possible is {most:g}, "
-                f"on {fault.name} ({fault.length_km:.0f} by {fault.width_km:.0f} km)",
+                f"No fault is large enough for magnitude {self.magnitude[1]:g}: "
+                f"the largest possible is {most:g}, on {largest.fault.name}{others} ({size})",
                 f"Lower the greatest magnitude to {most:g}, or join sections into longer faults.",
                 place=place,
             )

@@ -145,7 +145,7 @@ class Shaking:
         return time_s
 
     def _travel_s(self, wave_s: Callable[[float, Floats], Floats], rrup_km: Floats) -> Floats:
-        """Travel time over a distance, as from the hypocentre's depth; in proportion where that is farther."""
+        """Travel time over a distance, as from the hypocentre's depth, or in proportion if shorter."""
         depth_km = max(self._quake.depth_km, 1e-3)
         along_surface_km = np.sqrt(np.maximum(rrup_km * rrup_km - depth_km**2, 0.0))
         return wave_s(depth_km, along_surface_km) * np.minimum(rrup_km / depth_km, 1.0)
