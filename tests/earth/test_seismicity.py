@@ -133,7 +133,7 @@ def test_a_rupture_runs_on_into_a_fault_that_continues_its_own():
 def test_a_ring_of_faults_is_not_closed_on_itself():
     lat, lon = (part(np.linspace(0, 2 * np.pi, 25)) for part in (np.sin, np.cos))
     ring = [Fault(str(i), tuple(lat[i : i + 2]), tuple(lon[i : i + 2]), 90, 0, 0, 15) for i in range(24)]
-    with pytest.raises(InputError, match="continue it .69. by 15 km"):
+    with pytest.raises(InputError, match=r"continue it \(69\d by 15 km"):
         FaultSource(1, "f", ring, 1, (9, 9))
 
 
@@ -160,7 +160,7 @@ def test_ruptures_float_on_a_bent_dipping_fault_across_the_dateline():
         up_km = (2 - rupture.top_depth_km) / np.sin(np.radians(40))
         edge = shapely.points(*rupture.position_km(np.linspace(0, rupture.length_km, 9), up_km)[:2])
         trace = shapely.linestrings(*LocalFrame(quake.lat, quake.lon).to_east_north(BENT.lat, BENT.lon))
-        assert shapely.distance(edge, trace).max() < 0.1 + rupture.length_km / 150
+        assert shapely.distance(edge, trace).max() < 0.3 + rupture.length_km / 150
     along = [quake.rupture.hypocentre_along_km / quake.rupture.length_km for quake in quakes]
     assert np.histogram(along, 4, (0, 1))[0].min() > 20
 

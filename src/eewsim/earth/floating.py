@@ -107,7 +107,7 @@ class FaultSurface:
         edge = np.interp(np.minimum(np.maximum(along, start_km), end_km), along, east + 1j * north)
         if edge.size > 2:
             line = shapely.linestrings(edge.real, edge.imag)
-            tolerance_km = (end_km - start_km) / 300.0
+            tolerance_km = min(max((end_km - start_km) / 200.0, 0.25), (end_km - start_km) / 20.0)
             while (
                 len(
                     kept := shapely.get_coordinates(

@@ -6,7 +6,7 @@ ray parameter of a level ray, in seconds per km of surface distance.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -205,43 +205,56 @@ def _between(nodes: Floats, depth_km: float) -> tuple[int, int, float]:
     return low, low + 1 if weight > 0.0 else low, weight
 
 
-@njit(cache=True, error_model="numpy")
-def _look_up(rays: Rays, source_km: Floats, distance_km: Floats, receiver_km: Floats, times: Floats) -> None:
+@njit(cache=True)
+def _make_missing(rays: Rays, s0: int, s1: int, r0: int, r1: int) -> None:
+    if rays.used[0] + 4 > _KEPT_CURVES:  # forgetting is safe: a curve always comes out the same
+        rays.slots[:] = 0
+        rays.used[0] = 0
+    for one in range(s0, s1 + 1):
+        for other in range(r0, r1 + 1):
+            if rays.slots[one, other] == 0:
+                _make_curve(rays, min(one, other), max(one, other))
+
+
+@njit(cache=True, error_model="numpy", fastmath={"contract"})
+def _look_up(fields: Any, source_km: Floats, distance_km: Floats, receiver_km: Floats) -> Floats:
+    rays = Rays(*fields)
     nodes, slots, curves = rays.depth_km, rays.slots, rays.curves
-    source = receiver = np.nan
-    s0 = s1 = r0 = r1 = a = b = c = d = 0
-    ws = wr = 0.0
-    for i in range(times.size):
-        new_source, new_receiver = (
-            source_km[min(i, source_km.size - 1)],
-            receiver_km[min(i, receiver_km.size - 1)],
-        )
-        if new_source != source or new_receiver != receiver:
-            if new_source != source:
-                s0, s1, ws = _between(nodes, new_source)
-            if new_receiver != receiver:
-                r0, r1, wr = _between(nodes, new_receiver)
-            source, receiver = new_source, new_receiver
-            if min(slots[s0, r0], slots[s1, r0], slots[s0, r1], slots[s1, r1]) == 0:
-                if rays.used[0] + 4 > _KEPT_CURVES:
-                    slots[:] = 0
-                    rays.used[0] = 0
-                for one in range(s0, s1 + 1):
-                    for other in range(r0, r1 + 1):
-                        if slots[one, other] == 0:
-                            _make_curve(rays, min(one, other), max(one, other))
-            a, b, c, d = slots[s0, r0] - 1, slots[s1, r0] - 1, slots[s0, r1] - 1, slots[s1, r1] - 1
-        x = abs(distance_km[i])
-        position = _column(x) if x < _FARTHEST_KM else DISTANCES - 1.0
-        j = min(int(position), DISTANCES - 2)
-        w = position - j
-        slowness = (1.0 - ws) * (curves[a, j] + w * (curves[a, j + 1] - curves[a, j]))
-        slowness += ws * (curves[b, j] + w * (curves[b, j + 1] - curves[b, j]))
-        if r1 != r0:
-            deeper = (1.0 - ws) * (curves[c, j] + w * (curves[c, j + 1] - curves[c, j]))
-            deeper += ws * (curves[d, j] + w * (curves[d, j + 1] - curves[d, j]))
-            slowness += wr * (deeper - slowness)
-        times[i] = slowness * math.sqrt(x * x + (source - receiver) ** 2)
+    columns = np.empty(distance_km.size)
+    for i in range(columns.size):  # a loop of its own, so that it vectorises
+        column = _column(abs(distance_km[i]))
+        columns[i] = column if column < DISTANCES - 1.001 else DISTANCES - 1.001
+
+    times = np.empty(distance_km.size)
+    source = np.nan
+    s0, s1, ws = 0, 0, 0.0
+    together = times.size if source_km.size == receiver_km.size == 1 else 1
+    for first in range(0, times.size, max(together, 1)):
+        if source_km[min(first, source_km.size - 1)] != source:
+            source = source_km[min(first, source_km.size - 1)]
+            s0, s1, ws = _between(nodes, source)
+        receiver = receiver_km[min(first, receiver_km.size - 1)]
+        r0, r1, wr = _between(nodes, receiver)
+        if min(slots[s0, r0], slots[s1, r0], slots[s0, r1], slots[s1, r1]) == 0:
+            _make_missing(rays, s0, s1, r0, r1)
+        for i in range(np.uint64(first), np.uint64(first + together)):
+            j = np.uint64(columns[i])
+            w = columns[i] - j
+            slowness = _blend(curves, slots[s0, r0], slots[s1, r0], ws, j, w)
+            if r1 != r0:
+                slowness += wr * (_blend(curves, slots[s0, r1], slots[s1, r1], ws, j, w) - slowness)
+            times[i] = slowness * math.sqrt(distance_km[i] ** 2 + (source - receiver) ** 2)
+    return times
+
+
+@njit(cache=True, inline="always")
+def _blend(
+    curves: Floats, slot: int, next_slot: int, weight: float, column: np.uint64, share: float
+) -> float:
+    """Between two curves and two columns. Unsigned indices spare numba its test for negative ones."""
+    a, b, right = np.uint64(slot - 1), np.uint64(next_slot - 1), column + np.uint64(1)
+    upper = curves[a, column] + share * (curves[a, right] - curves[a, column])
+    return upper + weight * (curves[b, column] + share * (curves[b, right] - curves[b, column]) - upper)
 
 
 def first_arrival_s(rays: Rays, source_km: Floats, distance_km: Floats, receiver_km: Floats) -> Floats:
@@ -255,8 +268,5 @@ def first_arrival_s(rays: Rays, source_km: Floats, distance_km: Floats, receiver
             return values.flatten()
         return np.broadcast_to(values, shape).flatten()
 
-    times = np.empty(shape)
-    _look_up(
-        rays, flat(source_km, True), flat(distance_km, False), flat(receiver_km, True), times.reshape(-1)
-    )
-    return times[()]
+    path = flat(source_km, True), flat(distance_km, False), flat(receiver_km, True)
+    return _look_up(tuple(rays), *path).reshape(shape)[()]  # numba takes a plain tuple much faster
