@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from eewsim.cli import check, init, schema
+from eewsim.cli import check, init, run, schema
 from eewsim.version import __version__
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
 
 app.command()(init.init)
 app.command()(check.check)
+app.command()(run.run)
 app.command()(schema.schema)
 
 

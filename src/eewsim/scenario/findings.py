@@ -1,5 +1,6 @@
 """Pydantic's errors, retold in the scenario's own terms."""
 
+import math
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -47,7 +48,6 @@ _EXPECTED = {
     "list": "a list",
     "date": "a date such as 2019-07-06",
     "datetime": "a date such as 2019-07-06",
-    "finite": "a finite number",
 }
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -57,6 +57,8 @@ def path_of(error: ErrorDetails, tree: Node) -> KeyPath:
     path: list[str | int] = []
     node = tree
     for key in error["loc"]:
+        if not node.child(key) and str(key).endswith("_deg"):  # strike, dip and rake may be written bare
+            key = str(key).removesuffix("_deg")
         if child := node.child(key):
             path.append(key)
             node = child
@@ -120,6 +122,8 @@ def _bad_value(error: ErrorDetails, path: KeyPath, node: Node) -> tuple[str, str
         return "has no value", "Give one, or remove the key."
     if kind in ("value_error", "assertion_error"):
         return str(context["error"]), ""
+    if isinstance(node.value, float) and not math.isfinite(node.value):
+        return f"must be a finite number, not {node.text}", "Correct it."
     if kind == "literal_error":
         options = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
         return f"{_shown(node)} is not one of the choices", did_you_mean(node.text.lower(), options)
@@ -165,8 +169,10 @@ def _range_hint(key: str | int, node: Node) -> str:
 def _type_hint(expected: str, node: Node) -> str:
     if expected == "a list":
         return "Start each item with `- `, or put the items in [ ]."
+    if "mapping" in expected:
+        return "Indent its keys below it, or put them in { }."
     if "number" not in expected or not isinstance(node.value, str):
-        return ""
+        return "Correct it."
     if isinstance(meaning(node.text), int | float):
         return "Remove the quotes."
     if re.fullmatch(r"[-+]?[\d.]+(,\d+)+", node.text):

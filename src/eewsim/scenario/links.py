@@ -39,7 +39,7 @@ class OwnChannel(Channel):
     """From the centre to the user: a constant, `{median, sigma}`, `{samples}` or `{file}`."""
 
 
-class OwnDelivery(OwnChannel, Delivery):  # type: ignore[misc]
+class OwnDelivery(OwnChannel, Delivery):
     """From the centre to the user, by one channel or several."""
 
     channels: dict[Name, OwnChannel] = Field(default_factory=dict)  # type: ignore[assignment]

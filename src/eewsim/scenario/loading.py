@@ -16,7 +16,7 @@ from eewsim.scenario.overrides import NoSuchKey, Overrides, apply_overrides
 from eewsim.scenario.paths import missing_files, with_absolute_paths
 from eewsim.scenario.schema import Scenario
 from eewsim.scenario.sweeps import Variant, combinations, sweep_findings, swept_tree
-from eewsim.scenario.tree import KeyPath, Node, place_of
+from eewsim.scenario.tree import Node, place_of
 from eewsim.scenario.yamlfile import read_tree, to_yaml
 from eewsim.version import FORMAT, __version__
 
@@ -108,7 +108,8 @@ def _validate(tree: Node, checks: Sequence[AlgorithmCheck]) -> tuple[Scenario | 
     names = {
         key: dict.fromkeys([*map(str, tree.at(key).children()), *more]) for key, more in built_in.items()
     }
-    scenario, findings = None, []
+    scenario = None
+    findings: list[Finding] = []
     while scenario is None and not findings:
         try:
             scenario = Scenario.model_validate(tree.plain(), context=names)
@@ -143,7 +144,7 @@ def _expand(tree: Node, path: Path, checks: Sequence[AlgorithmCheck]) -> tuple[l
     return variants, problems
 
 
-def _placed(findings: Iterable[tuple[KeyPath, str, str]], tree: Node, file: Path) -> list[Problem]:
+def _placed(findings: Iterable[Finding], tree: Node, file: Path) -> list[Problem]:
     return [Problem(cause, remedy, file, place_of(tree, path)) for path, cause, remedy in findings]
 
 

@@ -58,7 +58,12 @@ def _key_and_value(override: str | tuple[str, Any], file: Path) -> tuple[str, No
 
 def with_key(tree: Node, key: str, node: Node) -> Node:
     """The tree with `node` at every place that a dotted path names."""
-    return tree.with_nodes(dict.fromkeys(paths_of(tree, key), node))
+    paths = paths_of(tree, key)
+    if len(paths) > 1 and len(paths) * node.size() > limits.YAML_VALUES:
+        raise NoSuchKey(
+            f"{key} would add more than the limit of {limits.YAML_VALUES:,} values", "Use a file."
+        )
+    return tree.with_nodes(dict.fromkeys(paths, node))
 
 
 def paths_of(tree: Node, key: str) -> list[KeyPath]:
@@ -107,6 +112,9 @@ def _names(node: Node) -> dict[str, str | int]:
         for index, item in enumerate(node.value):
             if name := item.at("name").text or item.at("code").text:
                 names.setdefault(name, index)
+    for angle in ("strike", "dip", "rake"):  # each has two spellings
+        if written := names.get(angle) or names.get(f"{angle}_deg"):
+            names[angle] = names[f"{angle}_deg"] = written
     return names
 
 

@@ -32,14 +32,15 @@ def json_schema() -> dict[str, Any]:
 def reference_page() -> str:
     """The text of docs/scenario.md."""
     guide = Path(__file__).with_name("reference.md").read_text(encoding="utf-8")
-    names = {"velocity_models": VELOCITY_MODELS, "profiles": PROFILES, "sensors": SENSORS}
+    names: dict[str, Any] = {"velocity_models": VELOCITY_MODELS, "profiles": PROFILES, "sensors": SENSORS}
     facts = {key: ", ".join(f"`{name}`" for name in known) for key, known in names.items()}
     facts |= {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
     for name, fact in facts.items():
         guide = guide.replace(f"${name}$", fact)
     models: dict[type[BaseModel], None] = {}
     _gather(Scenario, models)
-    return "\n".join([guide, *(_section(model) for model in [*models, TableOptions])]).rstrip()
+    _gather(TableOptions, models)
+    return "\n".join([guide, *map(_section, models)]).rstrip()
 
 
 def _gather(annotation: Any, models: dict[type[BaseModel], None]) -> None:
@@ -110,8 +111,8 @@ def _bounds(metadata: Any) -> str:
     rules = [rule for item in metadata for rule in (item.metadata if isinstance(item, FieldInfo) else [item])]
     found = {name: getattr(rule, name) for rule in rules for name in _BOUNDS if hasattr(rule, name)}
     if found.keys() == {"ge", "le"}:
-        return f", {found['ge']:,.10g} to {found['le']:,.10g}"
-    return "".join(f", {_BOUNDS[name]} {bound:,.10g}" for name, bound in found.items())
+        return f", {found['ge']:,.15g} to {found['le']:,.15g}"
+    return "".join(f", {_BOUNDS[name]} {bound:,.15g}" for name, bound in found.items())
 
 
 def _default(field: FieldInfo) -> str:

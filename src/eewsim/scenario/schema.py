@@ -34,7 +34,7 @@ class Scenario(Strict):
     """Version of the scenario format."""
     name: Name = "study"
     """Names the results. Default: the file's name."""
-    seed: Annotated[int, Field(ge=0, le=2**63 - 1, strict=True)] = 1
+    seed: Annotated[int, Field(ge=0, le=10**15 - 1, strict=True)] = 1
     """Every random draw follows from it."""
     region: Box | None = None
     """Clips files, and is the area of grids and maps. Default: around all that is placed; clips nothing."""

@@ -104,7 +104,8 @@ class Layers(Strict):
         for layer, below in pairwise(self.layers):
             nodes += [(layer.top_km, layer.vp_km_s, layer.vs_km_s), (below.top_km, *layer.bottom_km_s)]
         last = self.layers[-1]
-        return VelocityModel(*zip(*nodes, (last.top_km, last.vp_km_s, last.vs_km_s), strict=True))
+        depth_km, vp_km_s, vs_km_s = zip(*nodes, (last.top_km, last.vp_km_s, last.vs_km_s), strict=True)
+        return VelocityModel(depth_km, vp_km_s, vs_km_s)
 
 
 class VelocityFile(VelocityOptions, Strict):

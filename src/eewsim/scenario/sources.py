@@ -56,9 +56,9 @@ class _Angles(Strict):
         """Seismologists write `strike`, `dip` and `rake` bare, and mean degrees."""
         if not isinstance(data, dict):
             return data
-        bare = {
-            key for key in ("strike", "dip", "rake") if f"{key}_deg" in cls.model_fields.keys() - data.keys()
-        }
+        bare = [key for key in ("strike", "dip", "rake") if key in data and f"{key}_deg" in cls.model_fields]
+        if twice := [key for key in bare if f"{key}_deg" in data]:
+            raise ValueError(f"{twice[0]} and {twice[0]}_deg are the same key. Keep one.")
         return {f"{key}_deg" if key in bare else key: value for key, value in data.items()}
 
 

@@ -74,6 +74,9 @@ class Node:
             return [item.plain() for item in self.value]
         return self.value
 
+    def size(self) -> int:
+        return 1 + sum(item.size() for item in self.children().values())
+
     def outline(self) -> Any:
         """The value one level deep, which is enough to tell its shape."""
         if isinstance(self.value, dict):

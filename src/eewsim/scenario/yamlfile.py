@@ -10,6 +10,7 @@ from pathlib import Path
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
+from ruamel.yaml.tag import Tag
 
 from eewsim import limits
 from eewsim.errors import InputError, Problem, refuse
@@ -21,10 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TEXT_TAG = "tag:yaml.org,2002:str"
 _UNREADABLE = "\ufffd"
 _SEPARATING_TABS = re.compile(r"(?<=[-:,\[{])\t[ \t]*|(?<![ \t])[ \t]+(?=[#}\]]|$)", re.MULTILINE)
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*[^\s#]", re.MULTILINE)
-_OTHER_SPACES = re.compile(r"(?:^|(?<=[-:,]))[ \u00a0\u202f]+", re.MULTILINE)
+_OTHER_SPACES = re.compile(r"(?:^|(?<=[-:,]))[ \u00a0\u202f]+|\u00a0{1,99}(?= ?#)", re.MULTILINE)
 _SYNTAX_REMEDIES = {
     "mapping values are not allowed": "Check the indentation, and put text that holds ': ' in quotes.",
     "could not find expected ':'": "Write each key as `key: value`, with a space after the colon.",
@@ -65,8 +67,7 @@ def _decode(content: bytes, path: Path) -> str:
     if "\0" in text:
         raise refuse("is not a text file", "A scenario is YAML text; `eewsim init` writes one.", path)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = _OTHER_SPACES.sub(lambda found: " " * len(found[0]), text)
-    return text
+    return _OTHER_SPACES.sub(lambda found: " " * len(found[0]), text)  # as pasted from a web page
 
 
 def parse(text: str, file: Path | None, origin: str | None = None) -> Node:
@@ -142,7 +143,7 @@ class _Builder:
             self.count(values, depth + height, origin)
             return node
         tag = getattr(event, "tag", None)
-        if tag not in (None, "tag:yaml.org,2002:str"):
+        if tag not in (None, _TEXT_TAG):
             raise refuse(
                 f"the YAML tag {tag} is not allowed", "Remove it, or quote the text.", self.file, origin
             )
@@ -228,6 +229,8 @@ def _events(node: Node, may_flow: bool = True) -> Iterator[events.Event]:
         bare = re.fullmatch(
             r"(?!(?i:y|n|yes|no|on|off|null|true|false)$)[A-Za-z/][\w./-]*( [\w./-]+)*", node.value
         )
-        yield events.ScalarEvent(None, None, (True, True, True), node.value, style=None if bare else '"')
+        yield events.ScalarEvent(
+            None, Tag(suffix=_TEXT_TAG), (True, True, True), node.value, style=None if bare else '"'
+        )
     else:
         yield events.ScalarEvent(None, None, (True, True, True), node.typed or "null")

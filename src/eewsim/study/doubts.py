@@ -77,10 +77,9 @@ def _strays(
     ):
         return
     mended = (remedy for moved, remedy in _slips(points[far]) if _nearest_km(moved, others).max() <= FAR_KM)
-    cause = (
-        f"{what} more than {FAR_KM:g} km from every {other}: {examples((names[i] for i in far), len(far))}"
-    )
-    yield Problem(f"{len(far):,} of {len(points):,} {cause}", next(mended, "Check the positions."), place=key)
+    which = examples((names[index] for index in far.tolist()), len(far))
+    cause = f"{len(far):,} of {len(points):,} {what} more than {FAR_KM:g} km from every {other}: {which}"
+    yield Problem(cause, next(mended, "Check the positions."), place=key)
 
 
 def _positions(world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
@@ -118,7 +117,7 @@ def _outside(world: World, points: Points, names: Sequence[str], what: str, key:
     outside = np.flatnonzero(~world.region.padded(100.0).contains(points.lat, points.lon))
     for moved, remedy in _slips(points[outside]) if len(outside) else ():
         if world.region.contains(moved.lat, moved.lon).all():
-            which = examples((names[index] for index in outside), len(outside))
+            which = examples((names[index] for index in outside.tolist()), len(outside))
             yield Problem(f"{what} outside the region: {which}", remedy, place=key)
             return
 

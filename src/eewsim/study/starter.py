@@ -1,7 +1,6 @@
 """`init`: a commented scenario to start from, either a shipped one or one made for a place."""
 
 import json
-import math
 import os
 import re
 import tempfile
@@ -114,7 +113,7 @@ def study_around(lat: float, lon: float, name: str, place: str | None = None) ->
     from eewsim.earth.geodesy import Region, distance_km
     from eewsim.earth.towns import towns
 
-    if not (abs(lat) <= 90 and math.isfinite(lon) and abs(lon) <= 360):
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
         raise refuse(
             f"{lat:g} {lon:g} is not a position",
             "Give the latitude, from -90 to 90, then the longitude.",
@@ -126,8 +125,9 @@ def study_around(lat: float, lon: float, name: str, place: str | None = None) ->
         everywhere = towns()
         away_km = distance_km(lat, lon, everywhere["lat"], everywhere["lon"])
         nearest = everywhere.iloc[int(away_km.argmin())]
+        where = "uninhabited" if on_land(lat, lon) else "in the open sea"
         cause = (
-            f"latitude {lat:g}, longitude {lon:g} is {'uninhabited' if on_land(lat, lon) else 'in the open sea'}: "
+            f"latitude {lat:g}, longitude {lon:g} is {where}: "
             f"the nearest town, {nearest['name']}, {nearest['country']}, is {away_km.min():,.0f} km away"
         )
         raise refuse(cause, "Give the latitude first, with south and west negative, or use --near TOWN.")

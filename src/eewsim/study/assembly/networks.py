@@ -8,7 +8,7 @@ import numpy as np
 
 from eewsim import limits
 from eewsim.earth.geodesy import Region, distance_km
-from eewsim.errors import InputError, did_you_mean
+from eewsim.errors import InputError, Problem, did_you_mean
 from eewsim.inputs.read import examples
 from eewsim.scenario.algorithm import merge_algorithms
 from eewsim.scenario.consistency import lineage
@@ -99,7 +99,7 @@ class Builder:
         own: dict[str, KeyPath] = {}
         # Inherited stations are removed first, so that a group may put a new one in the place of one.
         unmatched = [code for code in network.remove if not _remove(code, present)]
-        problems = []
+        problems: list[Problem] = []
         for index, group in enumerate(network.stations):
             try:
                 self._add((*key, "stations", index), group, defaults, present, own)
@@ -133,7 +133,7 @@ class Builder:
     ) -> None:
         """Puts a group's stations into `present`. `own` tells where this network first placed each code."""
         shared = self._equipment({name: getattr(group, name) for name in Equipped.model_fields}, key)
-        problems = []
+        problems: list[Problem] = []
         for index, row in enumerate(self._rows(key, group)):
             place = (*key, "stations", index) if isinstance(group, StationList) else key
             code, latency_s = row["code"], row.pop("latency_s", None)
