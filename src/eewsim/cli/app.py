@@ -1,10 +1,11 @@
 """The commands. Each has a module of its own, which imports nothing heavy until the command runs."""
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from eewsim.cli import check, init, run, schema
 from eewsim.version import __version__
 
 app = typer.Typer(
@@ -15,10 +16,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-app.command()(init.init)
-app.command()(check.check)
-app.command()(run.run)
-app.command()(schema.schema)
+COMMANDS = (
+    *("init", "check", "run", "compare", "optimize", "map", "report"),
+    *("replay", "export", "calibrate", "validate", "presets", "schema"),
+)
+for name in COMMANDS:
+    if find_spec(f"eewsim.cli.{name}"):
+        app.command(name)(getattr(import_module(f"eewsim.cli.{name}"), name))
 
 
 def _show_version(wanted: bool) -> None:

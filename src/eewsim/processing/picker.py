@@ -35,6 +35,11 @@ class Trigger(Part):
     def components(self) -> int:
         return 1
 
+    @property
+    def floor_cm_s2(self) -> float:
+        """An acceleration below which it cannot fire, however quiet the sensor."""
+        return 0.0
+
     def samples(self, record: Record) -> Ints:
         """A row for each pick: the sample of its onset, and the sample at which it fired."""
         raise NotImplementedError

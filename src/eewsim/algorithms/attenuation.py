@@ -1,0 +1,82 @@
+"""The centre's own ground-motion models: the shaking that it expects from a source."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.earth import groundmotion, intensity
+from eewsim.processing.parts import Part
+
+
+class Peaks(NamedTuple):
+    pga_g: Floats
+    pgv_cm_s: Floats
+
+
+class Attenuation(Part):
+    """Median peaks at a horizontal distance from the source. They must fall with distance."""
+
+    def peaks(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Peaks:
+        raise NotImplementedError
+
+    def mmi(self, peaks: Peaks) -> Floats:
+        return intensity.worden_mmi_from_pgv(peaks.pgv_cm_s)
+
+
+class PgaOnly(Attenuation):
+    """A model without PGV. Intensity comes from PGA by Wald et al. (1999), and PGV from that intensity."""
+
+    def pga_g(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Floats:
+        raise NotImplementedError
+
+    def peaks(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Peaks:
+        pga_g = self.pga_g(magnitude, depth_km, distance_km, vs30_m_s)
+        return Peaks(pga_g, intensity.worden_pgv_cm_s(intensity.wald_mmi_from_pga(pga_g * intensity.G_CM_S2)))
+
+    def mmi(self, peaks: Peaks) -> Floats:
+        return intensity.wald_mmi_from_pga(peaks.pga_g * intensity.G_CM_S2)
+
+
+class Bssa14(Attenuation):
+    """Boore, Stewart, Seyhan & Atkinson (2014), mechanism unspecified, with the intensity of Worden et al. (2012)."""
+
+    kind: Literal["bssa14"] = "bssa14"
+    region: Literal["global", "china-turkey", "italy-japan"] = "global"
+
+    def peaks(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Peaks:
+        motion = groundmotion.bssa14(min(magnitude, 9.0), distance_km, vs30_m_s, None, self.region)
+        return Peaks(motion.pga_g, motion.pgv_cm_s)
+
+
+class Parker2020(Attenuation):
+    """Parker et al. (2020), for subduction zones."""
+
+    kind: Literal["parker2020"] = "parker2020"
+    tectonic: Literal["interface", "intraslab"] = "interface"
+
+    def peaks(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Peaks:
+        rrup_km = np.hypot(distance_km, depth_km)
+        motion = groundmotion.parker2020(min(magnitude, 9.5), rrup_km, vs30_m_s, depth_km, self.tectonic)
+        return Peaks(motion.pga_g, motion.pgv_cm_s)
+
+
+class Bjf97(PgaOnly):
+    """Boore, Joyner & Fumal (1997), mechanism unspecified. Fitted on M 5.5-7.5 within 80 km."""
+
+    kind: Literal["bjf97"] = "bjf97"
+
+    def pga_g(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Floats:
+        return groundmotion.bjf97_pga_g(magnitude, distance_km, vs30_m_s)

@@ -1,0 +1,115 @@
+"""The shaking that an alert predicts, as data that can be stored and then evaluated at any place."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import SerializeAsAny
+
+from eewsim.algorithms.attenuation import Attenuation, Peaks
+from eewsim.arrays import Floats
+from eewsim.earth import intensity
+from eewsim.earth.places import Places
+from eewsim.processing.parts import Part
+
+Scale = Literal["mmi", "pga_g", "pgv_cm_s"]
+
+NODES = np.linspace(0.0, math.log1p(20_100.0), 200)
+"""Values of ln(1 + km) at which a model is evaluated when there are many places."""
+NODES_KM = np.expm1(NODES)
+FEW_PLACES = 200
+
+
+class Forecast(Part):
+    """Predicted shaking. Infinity means "alerted whatever the threshold"; zero, "not alerted at any"."""
+
+    def at(self, places: Places, scale: Scale) -> Floats:
+        raise NotImplementedError
+
+    def adds_to(self, earlier: "Forecast") -> bool:
+        """False if it surely predicts no more than an earlier forecast, anywhere."""
+        return self != earlier
+
+
+class FromSource(Forecast):
+    """A ground-motion model around a point, or around a line centred on it."""
+
+    kind: Literal["source"] = "source"
+    model: SerializeAsAny[Attenuation]
+    lat: float
+    lon: float
+    depth_km: float
+    magnitude: float
+    length_km: float = 0.0
+    strike_deg: float = 0.0
+    factor: float = 1.0
+    """Observed peaks over predicted ones."""
+
+    def at(self, places: Places, scale: Scale) -> Floats:
+        distance_km, vs30_m_s = self.distance_km(places), places.vs30_m_s
+        if len(places) <= FEW_PLACES or vs30_m_s.min() != vs30_m_s.max():
+            return self._level(distance_km, vs30_m_s, scale)
+        position = np.log1p(distance_km) * (1 / NODES[1])
+        node = position.astype(np.intp)
+        levels = self._level(NODES_KM, float(vs30_m_s[0]), scale)
+        return levels[node] + (position - node) * np.diff(levels)[node]
+
+    def distance_km(self, places: Places) -> Floats:
+        if not self.length_km:
+            return places.points.distance_km(self.lat, self.lon)
+        east_km, north_km = places.points.east_north_km(self.lat, self.lon)
+        sin, cos = math.sin(math.radians(self.strike_deg)), math.cos(math.radians(self.strike_deg))
+        past_end_km = np.maximum(np.abs(east_km * sin + north_km * cos) - self.length_km / 2, 0.0)
+        return np.hypot(past_end_km, east_km * cos - north_km * sin)
+
+    def adds_to(self, earlier: Forecast) -> bool:
+        if not isinstance(earlier, FromSource) or self._shape != earlier._shape:
+            return True
+        return self.magnitude > earlier.magnitude or self.factor > earlier.factor
+
+    @property
+    def _shape(self) -> tuple[object, ...]:
+        return self.model.kind, self.lat, self.lon, self.depth_km, self.length_km, self.strike_deg
+
+    def _level(self, distance_km: Floats, vs30_m_s: Floats | float, scale: Scale) -> Floats:
+        pga_g, pgv_cm_s = self.model.peaks(self.magnitude, self.depth_km, distance_km, vs30_m_s)
+        peaks = Peaks(pga_g * self.factor, pgv_cm_s * self.factor)
+        return self.model.mmi(peaks) if scale == "mmi" else getattr(peaks, scale)
+
+
+class AroundStations(Forecast):
+    """Each of some points lends its intensity to everything within a radius. None alerts at any threshold."""
+
+    kind: Literal["around"] = "around"
+    points: tuple[tuple[float, float, float | None], ...]
+    """Latitude, longitude and intensity."""
+    radius_km: float
+
+    def at(self, places: Places, scale: Scale) -> Floats:
+        levels = np.zeros(len(places))
+        for lat, lon, mmi in self.points:
+            near = places.points.distance_km(lat, lon) <= self.radius_km
+            levels[near] = np.maximum(levels[near], math.inf if mmi is None else from_mmi(mmi, scale))
+        return levels
+
+
+class Everywhere(Forecast):
+    """An alarm with no prediction: every user is alerted."""
+
+    kind: Literal["everywhere"] = "everywhere"
+
+    def at(self, places: Places, scale: Scale) -> Floats:
+        return np.full(len(places), math.inf)
+
+
+class Perfect(Forecast):
+    """The true median shaking, which `signals: arrivals` grants. Only scoring can evaluate it."""
+
+    kind: Literal["perfect"] = "perfect"
+
+
+def from_mmi(mmi: float, scale: Scale) -> float:
+    """An intensity on another scale, by Worden et al. (2012)."""
+    if scale == "pga_g":
+        return float(intensity.worden_pga_cm_s2(mmi)) / intensity.G_CM_S2
+    return mmi if scale == "mmi" else float(intensity.worden_pgv_cm_s(mmi))

@@ -1,0 +1,43 @@
+"""The parts behind `signals: arrivals`, whose picks carry the true source."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
+from eewsim.algorithms.forecast import Forecast, Perfect
+from eewsim.algorithms.location import Locator
+from eewsim.algorithms.magnitude import Sizer
+from eewsim.algorithms.prediction import Predictor
+
+
+class GivenLocation(Locator):
+    """The hypocentre that the picks carry."""
+
+    kind: Literal["given"] = "given"
+    max_picks: int = 1
+
+    def locate(self, event: Event) -> Hypocentre | None:
+        source = event.members[event.first_station].reading.source
+        if source is None:
+            return None
+        east_km, north_km = event.frame.to_east_north(source.lat, source.lon)
+        return Hypocentre(float(east_km), float(north_km), source.depth_km, 0.0, timed=False)
+
+
+class GivenMagnitude(Sizer):
+    """The magnitude that the picks carry."""
+
+    kind: Literal["given"] = "given"
+
+    def size(self, observations: Sequence[Observation]) -> Size | None:
+        source = observations[0].reading.source
+        return None if source is None else Size(source.magnitude)
+
+
+class GivenShaking(Predictor):
+    """The true median shaking."""
+
+    kind: Literal["given"] = "given"
+
+    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast:
+        return Perfect()

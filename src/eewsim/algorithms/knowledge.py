@@ -1,0 +1,58 @@
+"""What a real centre knows before any earthquake: its stations, and its own model of the earth."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.earth.geodesy import Points, distance_km
+from eewsim.earth.traveltimes import TravelTimes
+from eewsim.scenario.design import Station
+
+TABLE_KM = np.arange(1001.0)
+"""Travel times are tabulated at every kilometre, and go on in a straight line beyond."""
+
+
+class Curves(NamedTuple):
+    """P and S times against distance, for one depth. Lists, because they are read one value at a time."""
+
+    p: list[float]
+    s: list[float]
+
+    def at(self, distance_km: float) -> tuple[float, float]:
+        node = min(int(distance_km), len(self.p) - 2)
+        part, p, s = distance_km - node, self.p, self.s
+        return p[node] + part * (p[node + 1] - p[node]), s[node] + part * (s[node + 1] - s[node])
+
+
+class Knowledge:
+    """Made once for a network. Stations are known by their position in it."""
+
+    def __init__(self, stations: Sequence[Station], times: TravelTimes) -> None:
+        self.stations = stations
+        self.times = times
+        self.points = Points(np.array([s.lat for s in stations]), np.array([s.lon for s in stations]))
+        self.vs30_m_s = np.array([s.vs30_m_s for s in stations])
+        below_sea_km = np.array([s.sensor_depth_m - s.elevation_m for s in stations]) / 1000
+        self.static_s: Floats = times.p_s(10.0, 20.0, below_sea_km) - times.p_s(10.0, 20.0, 0.0)
+        """How much later P reaches each station than sea level, along a typical ray."""
+        self._curves: dict[float, Curves] = {}
+        self._tables: dict[tuple[float, ...], Floats] = {}
+
+    def apart_km(self, one: int, other: int) -> float:
+        """The distance between two stations."""
+        a, b = self.stations[one], self.stations[other]
+        return float(distance_km(a.lat, a.lon, b.lat, b.lon))
+
+    def curves(self, depth_km: float) -> Curves:
+        if depth_km not in self._curves:
+            p_s, s_s = self.times.p_s(depth_km, TABLE_KM), self.times.s_s(depth_km, TABLE_KM)
+            self._curves[depth_km] = Curves(p_s.tolist(), s_s.tolist())
+        return self._curves[depth_km]
+
+    def p_table(self, depths_km: tuple[float, ...]) -> Floats:
+        """P times with a row for each depth and a column for each of TABLE_KM."""
+        if depths_km not in self._tables:
+            self._tables[depths_km] = np.array([self.curves(depth_km).p for depth_km in depths_km])
+        return self._tables[depths_km]

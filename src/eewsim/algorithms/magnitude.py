@@ -1,0 +1,114 @@
+"""How large the earthquake is."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from eewsim.algorithms.events import Event, Observation, Size
+from eewsim.processing.parts import Part
+from eewsim.scenario.base import Positive, Seconds, Strict
+
+NEAREST_KM = 5.0
+"""Relations in log distance are not followed nearer than this: they fall without bound at the epicentre."""
+ROUNDING_S = 1e-6
+
+
+class Sizer(Part):
+    """Estimates the magnitude from the observations of an event."""
+
+    range: tuple[float, float] | None = None
+    """The magnitudes on which it was fitted."""
+
+    @property
+    def needs(self) -> set[str]:
+        """The names of the measures that it reads."""
+        return set()
+
+    def size(self, observations: Sequence[Observation]) -> Size | None:
+        """None until there are enough data."""
+        raise NotImplementedError
+
+    def size_event(self, event: Event, observations: Sequence[Observation]) -> Size | None:
+        """For methods that also look at the stations that have not triggered."""
+        return self.size(observations)
+
+
+class Relation(Strict):
+    """M = intercept + Σ slope · log10(measure) + log_epicentral · log10(E) + log_hypocentral · log10(R) + per_km · R."""
+
+    slopes: Annotated[dict[str, float], Field(min_length=1)]
+    """The slope of each measure, by its name under `measures`."""
+    intercept: float
+    log_epicentral: float = 0.0
+    log_hypocentral: float = 0.0
+    per_km: float = 0.0
+    min_s: Seconds = 1.0
+    """Data needed after the pick."""
+    until_s_wave: bool = False
+    """End the window where the centre expects S, though not before `min_s`."""
+    weight: Positive = 1.0
+
+    def magnitude(self, observation: Observation) -> float:
+        """NaN until the station has enough data."""
+        reading = observation.reading
+        if reading.p_seconds < self.min_s - ROUNDING_S:
+            return math.nan
+        within_s = min(max(observation.s_minus_p_s, self.min_s), 1e6) if self.until_s_wave else 1e6
+        magnitude = self.intercept
+        for measure, slope in self.slopes.items():
+            value = reading.p_value(measure, within_s)
+            magnitude += slope * math.log10(value) if value > 0 else math.nan
+        if self.log_epicentral:
+            magnitude += self.log_epicentral * math.log10(max(observation.epicentral_km, NEAREST_KM))
+        if self.log_hypocentral or self.per_km:
+            distance_km = max(observation.hypocentral_km, NEAREST_KM)
+            magnitude += self.log_hypocentral * math.log10(distance_km) + self.per_km * distance_km
+        return magnitude
+
+
+class Relations(Sizer):
+    """Each station's magnitude comes from scaling relations; the event's is the mean over stations."""
+
+    kind: Literal["relations"] = "relations"
+    relations: Annotated[dict[str, Relation], Field(min_length=1)]
+    switch_above: float | None = None
+    """Use the first relation, and the last instead where the first gives more than this. Default: their mean."""
+    weigh_by_seconds: Seconds | None = None
+    """Weigh stations by their seconds of data, up to this many. Default: equally."""
+    outlier: Positive | None = None
+    """From four stations on, leave out those this far from the median magnitude."""
+
+    @property
+    def needs(self) -> set[str]:
+        return {measure for relation in self.relations.values() for measure in relation.slopes}
+
+    def size(self, observations: Sequence[Observation]) -> Size | None:
+        whole, clipped = [], []
+        for observation in observations:
+            if observation.sized is None:
+                seconds = min(observation.reading.p_seconds, self.weigh_by_seconds or 0.0)
+                observation.sized = self.station_magnitude(observation), max(seconds, ROUNDING_S)
+            if observation.sized[0] == observation.sized[0]:
+                (clipped if observation.reading.clipped else whole).append(observation.sized)
+        # A station that clipped saw only the start of P, so it counts only while there is nothing better.
+        sized = whole or clipped
+        if self.outlier is not None and len(sized) >= 4:
+            middle = median(magnitude for magnitude, _ in sized)
+            sized = [row for row in sized if abs(row[0] - middle) <= self.outlier] or sized
+        if not sized:
+            return None
+        return Size(math.fsum(m * weight for m, weight in sized) / math.fsum(weight for _, weight in sized))
+
+    def station_magnitude(self, observation: Observation) -> float:
+        """NaN until the station has enough data."""
+        values = [(relation.magnitude(observation), relation.weight) for relation in self.relations.values()]
+        if self.switch_above is not None:
+            low, high = values[0][0], values[-1][0]
+            return high if low > self.switch_above and high == high else low
+        known = [(magnitude, weight) for magnitude, weight in values if magnitude == magnitude]
+        return (
+            sum(m * weight for m, weight in known) / sum(weight for _, weight in known) if known else math.nan
+        )

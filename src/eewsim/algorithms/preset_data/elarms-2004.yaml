@@ -1,0 +1,16 @@
+title: ElarmS with tau_p alone, southern California
+source: Allen (2004), in The Many Facets of Seismic Risk, 15-24
+status: as published
+measures:
+  tau_p_low_s: {kind: tau-p, lowpass_hz: 10, window_s: 2}
+  tau_p_high_s: {kind: tau-p, lowpass_hz: 3, window_s: 4}
+  pga_cm_s2: {kind: peak, motion: acceleration, component: horizontal, window_s: 16}
+locator: {kind: grid, from_picks: 4}
+magnitude:
+  kind: relations
+  range: [3.0, 7.3]
+  switch_above: 4.5
+  relations:
+    low: {slopes: {tau_p_low_s: 6.3}, intercept: 7.1, min_s: 1}
+    high: {slopes: {tau_p_high_s: 7.0}, intercept: 5.9, min_s: 2}
+shaking: {kind: source, model: {kind: bssa14}, observed_pga: pga_cm_s2}

@@ -1,0 +1,19 @@
+title: ElarmS with tau_p and Pd, southern California
+source: Tsang, Allen & Wurman (2007), GRL 34, L19304
+status: as published
+notes: >-
+  The paper prints no unit for Pd; cm agrees with real records. Windows end at the predicted S wave.
+  Alerts go out from the first second of data; `decision: {full_windows: 4}` waits for the paper's "alarm time".
+measures:
+  tau_p_s: {kind: tau-p, lowpass_hz: 3, window_s: 4}
+  pd_cm: {kind: peak, motion: displacement, window_s: 4}
+  pga_cm_s2: {kind: peak, motion: acceleration, component: horizontal, window_s: 16}
+locator: {kind: grid}
+magnitude:
+  kind: relations
+  range: [3.0, 7.3]
+  relations:
+    tau_p: {slopes: {tau_p_s: 6.83}, intercept: 6.36, until_s_wave: true}
+    pd: {slopes: {pd_cm: 1.24}, log_epicentral: 1.65, intercept: 5.07, until_s_wave: true}
+shaking: {kind: source, model: {kind: bjf97}, observed_pga: pga_cm_s2}
+cancel: {}

@@ -1,0 +1,30 @@
+title: EPIC (ElarmS-3), ShakeAlert's point-source method
+source: Kuyuk et al. (2014), BSSA 104, 162; Chung, Henson & Allen (2019), SRL 90, 727
+status: as published, without the filter bank
+trigger: {kind: sta-lta, motion: velocity, highpass_hz: 3, difference_weight: 3, sta_s: 0.05, lta_s: 5, ratio: 20}
+measures:
+  pd_cm: {kind: peak, motion: displacement, lowpass_hz: 3}
+  pv_cm_s: {kind: peak, motion: velocity}
+  pa_cm_s2: {kind: peak, motion: acceleration}
+  tau_p_s: {kind: tau-p, lowpass_hz: 1.8, blackout_s: 0.2}
+checks:
+  tau_p: {kind: range, measure: tau_p_s, min: 0.126, max: 10, after_s: 0.2}
+  pd: {kind: range, measure: pd_cm, min: 3.16e-6, max: 3160}
+  pv: {kind: range, measure: pv_cm_s, min: 3.16e-6, max: 1000}
+  pa: {kind: range, measure: pa_cm_s2, min: 3.16e-3}
+  misfit: {kind: misfit, max_s: 1}
+  coverage: {kind: coverage, share: 0.4}
+  teleseism: {kind: teleseism}
+association: {kind: p-wave, slack_s: 3, picks: 3}
+locator: {kind: grid, fixed_depth: true, depth_km: 8}
+magnitude:
+  kind: relations
+  range: [3.0, 7.2]
+  weigh_by_seconds: 4
+  outlier: 1.0
+  relations:
+    pd: {slopes: {pd_cm: 1.23}, log_epicentral: 1.38, intercept: 5.39, min_s: 0.2, until_s_wave: true}
+shaking: {kind: source, model: {kind: bssa14}}
+cancel: {}
+report_s: 0.2
+update_s: 0.5

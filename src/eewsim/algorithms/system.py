@@ -1,0 +1,78 @@
+"""A warning method: small parts, and the numbers that tie them together."""
+
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, SerializeAsAny, model_validator
+
+from eewsim.algorithms.association import Associator, PWave
+from eewsim.algorithms.checks import Check
+from eewsim.algorithms.decision import ByMagnitude, Cancellation, Decision
+from eewsim.algorithms.location import Locator
+from eewsim.algorithms.magnitude import Sizer
+from eewsim.algorithms.prediction import Predictor, SourcePredictor
+from eewsim.errors import did_you_mean
+from eewsim.processing.detection import Plan
+from eewsim.processing.measures import Measure
+from eewsim.processing.picker import StaLta, Trigger
+from eewsim.scenario.base import Positive, Seconds, Strict
+
+Signals = Literal["waveform", "statistical", "arrivals"]
+
+
+class System(Strict):
+    """What a preset file holds. A scenario may override any of it."""
+
+    name: str
+    title: str = ""
+    source: str = ""
+    """Where the method is published."""
+    status: str = "user's own"
+    """How faithful it is: as published, fitted to synthetics, or only after the method's idea."""
+    notes: str = ""
+    """Where it departs from its source, and what is unverified."""
+    works_with: tuple[Signals, ...] = ("waveform", "statistical", "arrivals")
+    needs_waveforms_for: str = ""
+    """What it measures that simpler signals do not have."""
+
+    trigger: SerializeAsAny[Trigger] = StaLta()
+    measures: dict[str, SerializeAsAny[Measure]] = Field(default_factory=dict)
+    checks: dict[str, SerializeAsAny[Check]] = Field(default_factory=dict)
+    association: SerializeAsAny[Associator] = PWave()
+    locator: SerializeAsAny[Locator] | None = None
+    magnitude: SerializeAsAny[Sizer] | None = None
+    shaking: SerializeAsAny[Predictor] = SourcePredictor()
+    decision: SerializeAsAny[Decision] = ByMagnitude()
+    cancel: Cancellation | None = None
+
+    min_stations: Annotated[int, Field(ge=1)] = 4
+    """Stations that must have triggered."""
+    min_magnitude: float | None = None
+    """Least estimate that raises an alert. Default: any."""
+    processing_s: Seconds = 0.0
+    """From the deciding message to the alert."""
+    processing_at: Literal["centre", "station"] = "centre"
+    """`centre`: waveforms travel in packets. `station`: only results travel, as soon as they are ready."""
+    report_s: Annotated[float, Field(ge=0.1, le=60)] = 1.0
+    """A pick's measures are passed on after each such step of data."""
+    update_s: Annotated[float, Field(ge=0.05, le=60)] = 1.0
+    """Time between the updates of an alert."""
+    follow_s: Annotated[float, Field(ge=0, le=600)] = 25.0
+    """How long after its first alert an event is updated."""
+    reach_km: Annotated[tuple[Positive, ...], Field(min_length=1)] = (100.0, 150.0, 200.0)
+    """Stations count up to the first of these distances that holds any."""
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan(self.trigger, self.measures)
+
+    @property
+    def magnitude_range(self) -> tuple[float, float] | None:
+        return self.magnitude.range if self.magnitude else None
+
+    @model_validator(mode="after")
+    def _measures_exist(self) -> Self:
+        for part in (*self.checks.values(), self.magnitude, self.shaking, self.decision):
+            for name in sorted(part.needs - self.measures.keys()) if part else ():
+                raise ValueError(f"no measure is called {name!r}. {did_you_mean(name, self.measures)}")
+        return self

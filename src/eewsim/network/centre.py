@@ -1,0 +1,54 @@
+"""The centre: it reads its inbox, and issues alerts and their updates."""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+import simpy
+
+from eewsim.algorithms.events import Event
+from eewsim.algorithms.messages import Alert
+from eewsim.algorithms.tracker import Tracker
+from eewsim.network.station import Parcel, Process
+
+
+class Issued(NamedTuple):
+    """An alert as it left the centre."""
+
+    alert: Alert
+    alert_s: float
+    cause: Parcel | None
+    """The reading that tipped the decision; None for an update on the clock."""
+
+
+class Centre:
+    """Runs one method. It answers every message until an event has alerted, and from then on keeps to a clock."""
+
+    def __init__(self, env: simpy.Environment, tracker: Tracker, publish: Callable[[Issued], object]) -> None:
+        self.env, self.tracker, self.publish = env, tracker, publish
+        self.inbox = simpy.Store(env)
+        env.process(self._listen())
+
+    def arrive(self, transit: simpy.Event) -> None:
+        """Called when a parcel's time in transit is over."""
+        self.inbox.put(transit.value)
+
+    def _listen(self) -> Generator[simpy.Event, Parcel, None]:
+        while True:
+            parcel = yield self.inbox.get()
+            event = self.tracker.receive(parcel.reading, self.env.now)
+            if event is None or event.alert is not None:
+                continue
+            if alert := self.tracker.review(event, self.env.now):
+                self.env.process(self._issue(alert, parcel))
+                self.env.process(self._follow(event))
+
+    def _follow(self, event: Event) -> Process:
+        system = self.tracker.system
+        for _ in range(int(system.follow_s / system.update_s + 1e-6)):
+            yield self.env.timeout(system.update_s)
+            if alert := self.tracker.review(event, self.env.now):
+                self.env.process(self._issue(alert, None))
+
+    def _issue(self, alert: Alert, cause: Parcel | None) -> Process:
+        yield self.env.timeout(self.tracker.system.processing_s)
+        self.publish(Issued(alert, self.env.now, cause))

@@ -1,0 +1,104 @@
+"""One episode through one network: stations, links, centre and delivery, on SimPy's clock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import simpy
+
+from eewsim.algorithms.knowledge import Knowledge
+from eewsim.algorithms.messages import Alert
+from eewsim.algorithms.system import System
+from eewsim.algorithms.tracker import Tracker
+from eewsim.earth.traveltimes import TravelTimes
+from eewsim.network.centre import Centre, Issued
+from eewsim.network.conditions import Conditions
+from eewsim.network.packets import Transit
+from eewsim.network.station import Parcel, Process, parcels_of, report
+from eewsim.network.telemetry import Telemetry
+from eewsim.scenario.delays import Reach
+from eewsim.scenario.design import Design
+from eewsim.signals.feeds import Feed
+
+REPEAT_WITHIN_S = 20.0
+"""A duplicate follows its original by up to this long."""
+
+
+class Network:
+    """A design made ready to run, once for all its episodes."""
+
+    def __init__(self, design: Design, systems: Sequence[System], centre_times: TravelTimes) -> None:
+        self.design, self.systems = design, tuple(systems)
+        self.knowledge = Knowledge(design.stations, centre_times)
+        self.reach = Reach(design.delivery)
+        by_link = {id(station.link): station.link for station in design.stations}
+        transits = {identity: Transit.of(link) for identity, link in by_link.items()}
+        self.transits = [transits[id(station.link)] for station in design.stations]
+
+
+class Delivered(NamedTuple):
+    """An alert with the times of its journey."""
+
+    alert: Alert
+    alert_s: float
+    delivered_s: float
+    """When half of those whom it will reach have it."""
+    cause: Parcel | None
+
+
+@dataclass
+class Log:
+    """What happened in an episode."""
+
+    alerts: list[Delivered] = field(default_factory=list)
+    """In order of time."""
+    trackers: list[Tracker] = field(default_factory=list)
+    """One for each of the network's systems."""
+    parcels: list[list[Parcel]] = field(default_factory=list)
+    """For each system, every reading that reached the centre."""
+
+
+def operate(network: Network, feeds: Mapping[int, Feed], conditions: Conditions) -> Log:
+    """Run the stations that have a feed. The others are alive and silent, unless the conditions have them down."""
+    env, log = simpy.Environment(conditions.start_s), Log()
+    stations = network.design.stations
+    end_s = max((feed.end_s for feed in feeds.values()), default=conditions.start_s)
+    end_s += max(system.plan.length_s for system in network.systems)
+    telemetry = Telemetry(network.design, network.transits, feeds, conditions, end_s)
+
+    def deliver(issued: Issued) -> Process:
+        yield env.timeout(network.reach.median_s)
+        log.alerts.append(Delivered(issued.alert, issued.alert_s, env.now, issued.cause))
+
+    def current_to(system: System, station: int) -> float:
+        heard_s = telemetry.uplink(station, system.processing_at).current_to(env.now)
+        return heard_s + conditions.clock_error_s(stations[station])
+
+    def transmit(centre: Centre, parcel: Parcel) -> None:
+        """The link: a bare timeout and not a process of its own, since there are hundreds to an earthquake."""
+        station = stations[parcel.reading.station]
+        delays_s = [max(0.0, parcel.arrives_s - env.now)]
+        if station.link.duplicates:
+            chance = (
+                conditions.uniform("duplicate", station.code, f"{parcel.sent_s:.3f}")
+                / station.link.duplicates
+            )
+            if chance < 1:
+                delays_s.append(delays_s[0] + chance * REPEAT_WITHIN_S)
+        for delay_s in delays_s:
+            env.timeout(delay_s, parcel).callbacks.append(centre.arrive)
+
+    for system in network.systems:
+        tracker = Tracker(system, network.knowledge, partial(current_to, system))
+        centre = Centre(env, tracker, lambda issued: env.process(deliver(issued)))
+        log.trackers.append(tracker)
+        log.parcels.append([])
+        for index in sorted(feeds):
+            station, uplink = stations[index], telemetry.uplink(index, system.processing_at)
+            for detection in feeds[index].detections(system.plan, uplink.gaps, station.defects.gain):
+                parcels = parcels_of(index, detection, system, uplink, conditions.clock_error_s(station))
+                env.process(report(env, parcels, partial(transmit, centre)))
+                log.parcels[-1] += parcels
+    env.run()
+    return log

@@ -1,0 +1,105 @@
+"""Single packets: how long each takes, how large it is, and how long it queues."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from eewsim.arrays import Floats
+from eewsim.processing.record import Record
+from eewsim.randomness import normal_at, subkey, uniform_at
+from eewsim.scenario.equipment import Empirical, Link, Lognormal, Sensor
+
+MOST_RESENDS = 20
+HEADER_BITS = 512.0
+RESULT_BITS = 1024.0
+"""A message of picks and measures."""
+FEWEST_BITS, MOST_BITS = 8.0, 32.0
+"""Per sample, when quiet and in the strongest shaking. Assumed, after difference compression such as Steim's."""
+CHANNELS, RATE_HZ = 3, 100.0
+
+
+class Transit(NamedTuple):
+    """A link's latency and loss, in the form that compiled code takes."""
+
+    median_s: float
+    sigma: float
+    samples_s: Floats
+    loss: float
+    resend_s: float
+    """Infinite if a lost packet stays lost."""
+
+    @classmethod
+    def of(cls, link: Link) -> "Transit":
+        delay, resend_s = link.latency_s, math.inf if link.resend_s is None else link.resend_s
+        if isinstance(delay, Empirical):
+            return cls(0.0, 0.0, np.sort(delay.samples).astype(float), link.loss, resend_s)
+        median_s, sigma = (delay.median, delay.sigma) if isinstance(delay, Lognormal) else (delay, 0.0)
+        return cls(float(median_s), float(sigma), np.empty(0), float(link.loss), float(resend_s))
+
+
+@njit(cache=True)
+def transit_s(
+    link_key: np.uint64,
+    packet: int,
+    median_s: float,
+    sigma: float,
+    samples_s: Floats,
+    loss: float,
+    resend_s: float,
+) -> float:
+    """From a packet's sending to its arrival; infinite if it never arrives."""
+    own = subkey(link_key, packet)
+    waited_s = 0.0
+    for attempt in range(MOST_RESENDS + 1):
+        if uniform_at(own, 2 + attempt) >= loss:
+            if samples_s.size:
+                return waited_s + samples_s[int(uniform_at(own, 1) * samples_s.size)]
+            return waited_s + (median_s * math.exp(sigma * normal_at(own, 0)) if sigma else median_s)
+        waited_s += resend_s
+    return math.inf
+
+
+@njit(cache=True)
+def transits_s(
+    link_key: np.uint64,
+    first: int,
+    count: int,
+    median_s: float,
+    sigma: float,
+    samples_s: Floats,
+    loss: float,
+    resend_s: float,
+) -> Floats:
+    """`transit_s` for a run of packets."""
+    out = np.empty(count)
+    for i in range(count):
+        out[i] = transit_s(link_key, first + i, median_s, sigma, samples_s, loss, resend_s)
+    return out
+
+
+def packet_bits(sent_s: Floats, packet_s: float, record: Record | None, sensor: Sensor) -> Floats:
+    """The size of each packet: the bits that its largest step between samples needs, for every sample."""
+    bits = np.full(sent_s.size, CHANNELS * FEWEST_BITS)
+    if record is not None and record.samples.shape[1] > 1:
+        full_scale = sensor.clip_cm_s if record.quantity == "velocity" else sensor.clip_g * 980.665
+        counts = np.nan_to_num(np.abs(np.diff(record.samples))) * (2.0 ** (sensor.bits - 1) / full_scale)
+        needed = np.clip(np.ceil(np.log2(counts + 1)) + 1, FEWEST_BITS, MOST_BITS)
+        packet = np.searchsorted(sent_s, record.start_s + np.arange(1, counts.shape[1] + 1) / record.rate_hz)
+        per_channel = np.full((needed.shape[0], sent_s.size + 1), FEWEST_BITS)
+        for channel, row in zip(per_channel, needed, strict=True):
+            np.maximum.at(channel, packet, row)
+        bits = CHANNELS * per_channel[:, :-1].mean(axis=0)
+    return HEADER_BITS + bits * RATE_HZ * packet_s
+
+
+def after_queue(ready_s: Floats, bits: Floats, bandwidth_kbit_s: float) -> Floats:
+    """When each packet has passed a channel that serves them in the order given.
+
+    >>> after_queue(np.array([0.0, 1.0, 9.0]), np.array([2000.0, 2000.0, 1000.0]), 1.0).tolist()
+    [2.0, 4.0, 10.0]
+    """
+    service_s = bits / (1000 * bandwidth_kbit_s)
+    busy_s = np.cumsum(service_s)
+    return busy_s + np.maximum.accumulate(ready_s - (busy_s - service_s))

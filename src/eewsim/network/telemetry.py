@@ -1,0 +1,195 @@
+"""Each station's path to the centre during one episode: when its data leave, and when they arrive."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.network.conditions import Conditions, after_stalls
+from eewsim.network.packets import RESULT_BITS, Transit, after_queue, packet_bits, transit_s, transits_s
+from eewsim.randomness import key
+from eewsim.scenario.delays import quantile_s
+from eewsim.scenario.design import Design
+from eewsim.scenario.equipment import Hub
+from eewsim.signals.feeds import Feed, Gaps
+
+NO_HUB = Hub()
+SPARE_S = 30.0
+"""Packets go on for this long after the last record ends, so that silent stations stay current."""
+
+
+class Uplink(Protocol):
+    gaps: Gaps
+
+    def carry(self, data_s: float) -> tuple[float, float]:
+        """When news of the data up to a time leaves, and when the centre can use it (infinite for never)."""
+
+    def current_to(self, now_s: float) -> float:
+        """The time up to which the centre has heard from the station."""
+
+
+class Packets(NamedTuple):
+    """A station's waveform packets, in the order sent."""
+
+    sent_s: Floats
+    bits: Floats | None
+    at_hub_s: Floats
+
+
+class WaveformStream:
+    """Waveforms in packets. The centre processes them in order, so a slow packet holds up those behind it."""
+
+    def __init__(self, sent_s: Floats, arrived_s: Floats, packet_s: float) -> None:
+        lost = np.isinf(arrived_s)
+        self.gaps: Gaps = tuple((time_s - packet_s, time_s) for time_s in sent_s[lost].tolist())
+        self._sent_s: list[float] = sent_s[~lost].tolist()
+        self._usable_s: list[float] = np.maximum.accumulate(arrived_s[~lost]).tolist()
+
+    def carry(self, data_s: float) -> tuple[float, float]:
+        packet = bisect_left(self._sent_s, data_s)
+        return (
+            (self._sent_s[packet], self._usable_s[packet])
+            if packet < len(self._sent_s)
+            else (data_s, math.inf)
+        )
+
+    def current_to(self, now_s: float) -> float:
+        packet = bisect_right(self._usable_s, now_s)
+        return self._sent_s[packet - 1] if packet else -math.inf
+
+
+class Messages:
+    """Results sent as soon as they are ready. Each goes its own way, and may overtake another."""
+
+    gaps: Gaps = ()
+
+    def __init__(self, telemetry: "Telemetry", station: int) -> None:
+        self._telemetry, self._station = telemetry, station
+        self._key, self._transit = telemetry.link_key(station), telemetry.transit(station)
+        self._lost_s = telemetry.lost_s(station)
+        link, hub = telemetry.design.stations[station].link, telemetry.hub(station)
+        self._link = link
+        self._stalls = bool(link.stalls or hub.stalls)
+        sending_s = sum(
+            RESULT_BITS / (1000 * part.bandwidth_kbit_s) for part in (link, hub) if part.bandwidth_kbit_s
+        )
+        self._fixed_s = hub.latency_s + sending_s
+
+    def carry(self, data_s: float) -> tuple[float, float]:
+        if data_s >= self._lost_s:
+            return data_s, math.inf
+        arrived_s = data_s + transit_s(self._key, round(data_s * 1000), *self._transit) + self._fixed_s
+        return data_s, self._stalled(arrived_s)
+
+    def current_to(self, now_s: float) -> float:
+        """Silence is believed once all but the slowest twentieth of messages would have come."""
+        if self._stalled(now_s) > now_s or self._link.loss == 1:
+            return -math.inf
+        return min(now_s - quantile_s(self._link.latency_s, 0.95) - self._fixed_s, self._lost_s)
+
+    def _stalled(self, time_s: float) -> float:
+        if not self._stalls:
+            return time_s
+        past_link_s = self._telemetry.after_link_stalls(self._station, np.array([time_s]))
+        return float(self._telemetry.after_hub_stalls(self._station, past_link_s)[0])
+
+
+class Telemetry:
+    """All the uplinks of a network in one episode, each worked out when it is first needed."""
+
+    def __init__(
+        self,
+        design: Design,
+        transits: Sequence[Transit],
+        feeds: Mapping[int, Feed],
+        conditions: Conditions,
+        end_s: float,
+    ) -> None:
+        self.design, self.feeds, self.conditions = design, feeds, conditions
+        self.transit = transits.__getitem__
+        self._end_s = end_s + SPARE_S
+        self._uplinks: dict[tuple[int, bool], Uplink] = {}
+        self._past_hub_s: dict[int, Floats] = {}
+
+    def uplink(self, station: int, processing_at: str) -> Uplink:
+        packet_s = self.design.stations[station].link.packet_s
+        streams = processing_at == "centre" and packet_s > 0
+        if (station, streams) not in self._uplinks:
+            self._uplinks[station, streams] = (
+                self._stream(station, packet_s) if streams else Messages(self, station)
+            )
+        return self._uplinks[station, streams]
+
+    def link_key(self, station: int) -> np.uint64:
+        return np.uint64(key(self.conditions.key, "link", self.design.stations[station].code))
+
+    def hub(self, station: int) -> Hub:
+        name = self.design.stations[station].hub
+        return NO_HUB if name is None else self.design.hubs[name]
+
+    def lost_s(self, index: int) -> float:
+        """When nothing more leaves a station: minus infinity if it, its link or its hub is down from the start."""
+        station, conditions = self.design.stations[index], self.conditions
+        if (
+            conditions.is_down(station.defects.outages, "station", station.code)
+            or conditions.is_down(station.link.outages, "link", station.code)
+            or conditions.is_down(self.hub(index).outages, "hub", station.hub or "")
+        ):
+            return -math.inf
+        hub_lost_s = conditions.hubs_lost_s.get(station.hub or "", math.inf)
+        return min(conditions.stations_lost_s.get(index, math.inf), hub_lost_s)
+
+    def after_link_stalls(self, index: int, times_s: Floats) -> Floats:
+        station = self.design.stations[index]
+        if (stalls := station.link.stalls) is None:
+            return times_s
+        return after_stalls(
+            times_s, self.conditions.stall_starts_s(stalls, "link", station.code), stalls.duration_s
+        )
+
+    def after_hub_stalls(self, index: int, times_s: Floats) -> Floats:
+        if (stalls := self.hub(index).stalls) is None:
+            return times_s
+        starts_s = self.conditions.stall_starts_s(stalls, "hub", self.design.stations[index].hub or "")
+        return after_stalls(times_s, starts_s, stalls.duration_s)
+
+    def _stream(self, station: int, packet_s: float) -> WaveformStream:
+        hub, packets = self.hub(station), self._packets(station)
+        past_hub_s = packets.at_hub_s
+        if hub.bandwidth_kbit_s:
+            if station not in self._past_hub_s:
+                self._queue_at_hub(self.design.stations[station].hub, hub.bandwidth_kbit_s)
+            past_hub_s = self._past_hub_s[station]
+        return WaveformStream(
+            packets.sent_s, self.after_hub_stalls(station, past_hub_s + hub.latency_s), packet_s
+        )
+
+    def _packets(self, index: int) -> Packets:
+        station = self.design.stations[index]
+        link = station.link
+        phase = self.conditions.uniform("packet phase", station.code)
+        first = math.ceil(self.conditions.start_s / link.packet_s - phase)
+        until_s = max(min(self._end_s, self.lost_s(index)), self.conditions.start_s - link.packet_s)
+        count = max(0, math.floor(until_s / link.packet_s - phase) + 1 - first)
+        sent_s = (np.arange(first, first + count) + phase) * link.packet_s
+        bits, left_s = None, sent_s
+        if link.bandwidth_kbit_s or self.hub(index).bandwidth_kbit_s:
+            record = self.feeds[index].record if index in self.feeds else None
+            bits = packet_bits(sent_s, link.packet_s, record, station.sensor)
+            left_s = after_queue(sent_s, bits, link.bandwidth_kbit_s) if link.bandwidth_kbit_s else sent_s
+        at_hub_s = left_s + transits_s(self.link_key(index), first, count, *self.transit(index))
+        return Packets(sent_s, bits, self.after_link_stalls(index, at_hub_s))
+
+    def _queue_at_hub(self, name: str | None, bandwidth_kbit_s: float) -> None:
+        """The packets of all of a hub's stations, served in the order in which they reach it."""
+        members = [i for i, s in enumerate(self.design.stations) if s.hub == name and s.link.packet_s > 0]
+        packets = [self._packets(member) for member in members]
+        times_s = np.concatenate([p.at_hub_s for p in packets])
+        bits = np.concatenate([p.bits for p in packets if p.bits is not None])
+        order = np.argsort(times_s, kind="stable")
+        times_s[order] = after_queue(times_s[order], bits[order], bandwidth_kbit_s)
+        parts = np.split(times_s, np.cumsum([p.sent_s.size for p in packets])[:-1])
+        self._past_hub_s.update(zip(members, parts, strict=True))

@@ -1,0 +1,116 @@
+"""What an earthquake's alerts were worth at a set of places, to one kind of user."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from eewsim.algorithms.forecast import Forecast, Perfect, Scale
+from eewsim.arrays import Bools, Floats
+from eewsim.earth.places import Places
+from eewsim.earth.shaking import Shaking
+from eewsim.scenario.audience import Threshold, User
+from eewsim.scenario.delays import Reach
+
+OUTCOMES = ("timely", "late", "missed", "unnecessary", "rightly_silent")
+
+
+class Notice(NamedTuple):
+    """As much of an alert as matters to those who get it."""
+
+    alert_s: float
+    forecast: Forecast
+    audience: str = "public"
+    cancelled: bool = False
+    """Taken back later: it warns no one of real shaking, but still disturbs those whom none reaches."""
+
+
+def scale_and_level(threshold: Threshold) -> tuple[Scale, float]:
+    scales: tuple[Scale, ...] = ("mmi", "pga_g", "pgv_cm_s")
+    return next((scale, level) for scale in scales if (level := getattr(threshold, scale)) is not None)
+
+
+class Assessment:
+    """Each array has a value for every place. NaN means that it did not happen."""
+
+    def __init__(
+        self, shaking: Shaking, places: Places, notices: Sequence[Notice], user: User, reach: Reach
+    ) -> None:
+        self.shaking, self.places, self.user, self.reach = shaking, places, user, reach
+        self.notices = [n for n in notices if user.audience == "government" or n.audience == "public"]
+        self.scale, self.level = scale_and_level(user.threshold)
+        self.alert_scale, self.alert_level = scale_and_level(user.alert_threshold or user.threshold)
+
+    @cached_property
+    def warning_s(self) -> Floats:
+        """S arrival minus the delivery of the first alert, wherever that alert was meant for."""
+        first_s = self.notices[0].alert_s if self.notices else np.nan
+        return self.shaking.s_arrival_s - first_s - self.reach.median_s
+
+    @cached_property
+    def exceedance_s(self) -> Floats:
+        """When shaking first passed the user's threshold."""
+        return self.shaking.exceedance_s(self.scale, self.level)
+
+    @cached_property
+    def shaken(self) -> Bools:
+        return ~np.isnan(self.exceedance_s)
+
+    @cached_property
+    def included_s(self) -> Floats:
+        """When the centre first issued an alert that included the place."""
+        included_s = np.full(len(self.places), np.nan)
+        for alert_s, levels in self.predictions():
+            included_s[(levels >= self.alert_level) & np.isnan(included_s)] = alert_s
+        return included_s
+
+    @cached_property
+    def threshold_warning_s(self) -> Floats:
+        """From the delivery of the first alert that included the place until shaking passed the threshold."""
+        return self.exceedance_s - self.included_s - self.reach.median_s
+
+    @cached_property
+    def timely_share(self) -> Floats:
+        """Of the people at a shaken place, those who had the alert in time to act."""
+        return self.reach.share_within(
+            np.nan_to_num(self.exceedance_s - self.included_s, nan=-1.0) - self.user.needs_s
+        )
+
+    @cached_property
+    def outcome(self) -> list[str]:
+        """One of OUTCOMES, for someone whose alert takes the median time."""
+        included = ~np.isnan(self.included_s) & (self.reach.share > 0)
+        timely = included & (self.threshold_warning_s >= self.user.needs_s)
+        codes = np.where(self.shaken, 2 - included - timely.astype(int), 4 - included)
+        return [OUTCOMES[code] for code in codes.tolist()]
+
+    @cached_property
+    def predicted_mmi(self) -> Floats:
+        """The highest that any update predicted. NaN where none predicted an intensity."""
+        highest = np.zeros(len(self.places))
+        for notice in self._useful:
+            levels = self.predicted(notice, "mmi")
+            highest = np.maximum(highest, np.where(np.isinf(levels), 0.0, levels))
+        return np.where(highest > 0, highest, np.nan)
+
+    def predicted(self, notice: Notice, scale: Scale) -> Floats:
+        if isinstance(notice.forecast, Perfect):
+            return getattr(self.shaking, f"median_{scale}")
+        return notice.forecast.at(self.places, scale)
+
+    def predictions(self) -> Iterator[tuple[float, Floats]]:
+        """The time and the predicted level, on the user's scale, of each update that may widen the alert."""
+        for notice in self._useful:
+            levels = self.predicted(notice, self.alert_scale)
+            yield notice.alert_s, np.where(self.shaken, 0.0, levels) if notice.cancelled else levels
+
+    @cached_property
+    def _useful(self) -> list[Notice]:
+        useful: list[Notice] = []
+        for notice in self.notices:
+            if all(
+                notice.forecast.adds_to(n.forecast) for n in useful if notice.cancelled or not n.cancelled
+            ):
+                useful.append(notice)
+        return useful

@@ -1,0 +1,88 @@
+"""What one station gives the network during an episode, whichever kind of signal lies behind it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from eewsim.processing.detection import Detection, Plan, detect
+from eewsim.processing.record import Record
+from eewsim.processing.standard import standard_measures
+from eewsim.processing.window import ticks_in
+
+Gaps = tuple[tuple[float, float], ...]
+"""Stretches of data that never reach the centre, each from just after its first time to its second."""
+
+
+class Feed(Protocol):
+    end_s: float
+
+    @property
+    def record(self) -> Record | None:
+        """The waveform, if there is one."""
+
+    def detections(self, plan: Plan, gaps: Gaps = (), gain: float = 1.0) -> list[Detection]:
+        """The picks and measures that a plan makes of the data that get through."""
+
+    def standard(self, pick_s: float) -> dict[str, float]:
+        """The standard measures after a pick, from the station's own unbroken copy of the data."""
+
+
+class RecordFeed:
+    """A waveform, made or recorded. Designs that share a station share its results."""
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.end_s = record.end_s
+        self._detections: dict[tuple[str, Gaps, float], list[Detection]] = {}
+        self._standard: dict[float, dict[str, float]] = {}
+
+    def detections(self, plan: Plan, gaps: Gaps = (), gain: float = 1.0) -> list[Detection]:
+        gaps = tuple(gap for gap in gaps if gap[1] >= self.record.start_s and gap[0] < self.end_s)
+        key = (plan.key, gaps, gain)
+        if key not in self._detections:
+            self._detections[key] = detect(_as_received(self.record, gaps, gain), plan)
+        return self._detections[key]
+
+    def standard(self, pick_s: float) -> dict[str, float]:
+        if pick_s not in self._standard:
+            self._standard[pick_s] = standard_measures(self.record, pick_s)
+        return self._standard[pick_s]
+
+
+class PickFeed:
+    """One pick with no waveform behind it, whose measures are given."""
+
+    record: Record | None = None
+
+    def __init__(
+        self, detection: Callable[[Plan, float], Detection | None], standard: dict[str, float], end_s: float
+    ) -> None:
+        self._detection, self._standard, self.end_s = detection, standard, end_s
+
+    def detections(self, plan: Plan, gaps: Gaps = (), gain: float = 1.0) -> list[Detection]:
+        detection = self._detection(plan, gain)
+        if detection is None:
+            return []
+        for start_s, end_s in gaps:
+            if start_s < detection.pick_s <= end_s:
+                return []
+            if start_s >= detection.pick_s:
+                gap_tick = min(detection.gap_tick, ticks_in(start_s - detection.pick_s) + 1)
+                detection = replace(detection, gap_tick=gap_tick)
+        return [detection]
+
+    def standard(self, pick_s: float) -> dict[str, float]:
+        return self._standard
+
+
+def _as_received(record: Record, gaps: Gaps, gain: float) -> Record:
+    if not gaps and gain == 1:
+        return record
+    samples = record.samples * np.float32(gain)
+    for gap in gaps:
+        first, last = (max(0, math.floor((time_s - record.start_s) * record.rate_hz) + 1) for time_s in gap)
+        samples[:, first:last] = np.nan
+    return replace(record, samples=samples, clip_level=record.clip_level * gain)

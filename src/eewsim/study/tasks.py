@@ -1,0 +1,79 @@
+"""The units of work: each is independent of the others, and returns small tables."""
+
+import json
+from collections.abc import Iterator
+from typing import NamedTuple, TypedDict
+
+from eewsim.earth.earthquake import Earthquake
+from eewsim.scoring.measurements import measure_stations
+from eewsim.study.rows import (
+    Scores,
+    columns_for,
+    main_system,
+    score_alerts,
+    score_measurements,
+    stations_used,
+)
+from eewsim.study.simulation import Simulator
+from eewsim.study.tables import csv_text
+from eewsim.study.world import World
+
+TASKS_WANTED, MOST_PER_TASK = 64, 100
+"""Enough tasks to share out evenly, each short enough to lose. They never depend on the number of workers."""
+EARTHQUAKES_FILE = "earthquakes.jsonl"
+
+
+class Task(NamedTuple):
+    """A run of earthquakes, through every design."""
+
+    first: int
+    size: int
+
+    @property
+    def name(self) -> str:
+        return f"earthquakes-{self.first:09d}"
+
+    def perform(self, simulator: Simulator) -> "Chunk":
+        scores = Scores()
+        quakes = [simulator.world.earthquakes[index] for index in range(self.first, self.first + self.size)]
+        for quake in quakes:
+            score_earthquake(scores, simulator, quake)
+        return chunk_of(scores, columns_for(d.network for d in simulator.deployments), quakes)
+
+
+class Chunk(TypedDict):
+    """A task's result, as plain JSON."""
+
+    texts: dict[str, str]
+    """By table: its rows as CSV. Under EARTHQUAKES_FILE: each earthquake as a line of JSON."""
+    sums: dict[str, list[list[float]]]
+
+
+def tasks_of(world: World) -> Iterator[Task]:
+    count = len(world.earthquakes)
+    size = min(max(count // TASKS_WANTED, 1), MOST_PER_TASK)
+    for first in range(0, count, size):
+        yield Task(first, min(size, count - first))
+
+
+def score_earthquake(scores: Scores, simulator: Simulator, quake: Earthquake) -> None:
+    """Simulate one earthquake in every design, and add its rows and sums."""
+    world, times = simulator.world, simulator.times
+    at_sites, at_people = simulator.shaking(quake, world.sites), simulator.shaking(quake, world.population)
+    for episode in simulator.episodes(quake):
+        network, log = episode.deployment.network, episode.log
+        score_alerts(scores, world, times, quake, network, log.alerts, at_sites, at_people)
+        which = stations_used(log).union(episode.nearby.tolist())
+        stations, points = network.design.stations, network.knowledge.points
+        measurements = measure_stations(
+            quake, stations, points, episode.feeds, which, main_system(network), times
+        )
+        score_measurements(scores, quake, network, measurements, log)
+
+
+def chunk_of(scores: Scores, columns: dict[str, tuple[str, ...]], quakes: list[Earthquake]) -> Chunk:
+    texts = {table: csv_text(columns[table], rows) for table, rows in scores.rows.items()}
+    texts[EARTHQUAKES_FILE] = "".join(
+        json.dumps(quake.to_dict(), separators=(",", ":")) + "\n" for quake in quakes
+    )
+    return {"texts": texts, "sums": {name: values.tolist() for name, values in scores.sums.items()}}
