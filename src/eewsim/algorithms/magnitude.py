@@ -37,7 +37,10 @@ class Sizer(Part):
 
 
 class Relation(Strict):
-    """M = intercept + Σ slope · log10(measure) + log_epicentral · log10(E) + log_hypocentral · log10(R) + per_km · R."""
+    """M = intercept + Σ slope · log10(measure), plus terms in epicentral (E) and hypocentral (R) distance.
+
+    These are log_epicentral · log10(E), log_hypocentral · log10(R) and per_km · R.
+    """
 
     slopes: Annotated[dict[str, float], Field(min_length=1)]
     """The slope of each measure, by its name under `measures`."""
@@ -86,7 +89,8 @@ class Relations(Sizer):
         return {measure for relation in self.relations.values() for measure in relation.slopes}
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
-        whole, clipped = [], []
+        whole: list[tuple[float, float]] = []
+        clipped: list[tuple[float, float]] = []
         for observation in observations:
             if observation.sized is None:
                 seconds = min(observation.reading.p_seconds, self.weigh_by_seconds or 0.0)

@@ -43,7 +43,8 @@ def perform_on_cluster(world: World, tasks: Sequence[W], scheduler: str) -> Iter
     name = f"eewsim-{uuid.uuid4().hex}"
     with client:
         client.register_plugin(Carrier(pickle.dumps(world), __version__), name=name)
-        queue, running = iter(tasks), {}
+        queue = iter(tasks)
+        running: dict[Any, W] = {}
         finished = distributed.as_completed(loop=client.loop)
         try:
             window = 0
