@@ -172,3 +172,11 @@ def test_paths_start_from_the_scenario_and_survive_a_move(tmp_path):
     assert (moved.scenario.name, fdsn.cache_folder) == ("study", tmp_path / "in")
     assert moved.scenario.algorithm.written() == {"preset_file": str(tmp_path / "in" / "mine.yaml")}
     assert moved.variants[1].scenario.networks["a"].stations[0].file == tmp_path / "in" / "c.csv"
+
+
+def test_a_number_in_quotes_is_a_number(tmp_path):
+    text = """{"seed": "7", "sites": [{"name": "8", "lat": "1.5", "lon": "-2"}],
+        "delivery": {"latency_s": "3"}}"""
+    scenario = read_scenario(write(tmp_path, text)).scenario
+    site = scenario.sites[0]
+    assert (scenario.seed, site.name, site.lat, site.lon, scenario.delivery.latency_s) == (7, "8", 1.5, -2, 3)

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from eewsim.errors import did_you_mean
 from eewsim.scenario.shapes import model_at
-from eewsim.scenario.tree import KeyPath, Node, meaning
+from eewsim.scenario.tree import KeyPath, Node
 
 Finding = tuple[KeyPath, str, str]
 """Key path, cause and remedy."""
@@ -173,8 +173,6 @@ def _type_hint(expected: str, node: Node) -> str:
         return "Indent its keys below it, or put them in { }."
     if "number" not in expected or not isinstance(node.value, str):
         return "Correct it."
-    if isinstance(meaning(node.text), int | float):
-        return "Remove the quotes."
     if re.fullmatch(r"[-+]?[\d.]+(,\d+)+", node.text):
         return "Write decimals with a point, and no separator of thousands."
     if re.fullmatch(r"[\d.°\s]+[NSEW]", node.text):

@@ -1,11 +1,12 @@
 """From a YAML file to a valid scenario, or to a list of everything that is wrong with it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from eewsim.errors import InputError, Problem, refuse
 from eewsim.scenario.consistency import AlgorithmCheck, algorithm_findings, inconsistencies, oversized_grids
@@ -16,7 +17,7 @@ from eewsim.scenario.overrides import NoSuchKey, Overrides, apply_overrides
 from eewsim.scenario.paths import missing_files, with_absolute_paths
 from eewsim.scenario.schema import Scenario
 from eewsim.scenario.sweeps import Variant, combinations, sweep_findings, swept_tree
-from eewsim.scenario.tree import Node, place_of
+from eewsim.scenario.tree import KeyPath, Node, meaning, place_of
 from eewsim.scenario.yamlfile import read_tree, to_yaml
 from eewsim.version import FORMAT, __version__
 
@@ -110,22 +111,31 @@ def _validate(tree: Node, checks: Sequence[AlgorithmCheck]) -> tuple[Scenario | 
     }
     scenario = None
     findings: list[Finding] = []
+    reread: set[KeyPath] = set()
     while scenario is None and not findings:
         try:
             scenario = Scenario.model_validate(tree.plain(), context=names)
             findings += oversized_grids(scenario)
         except ValidationError as failure:
-            # Where the schema wants text, what looked like a number (00022, 1E5) is the text that was typed.
             errors = failure.errors(include_url=False)
-            wanting_text = (path_of(error, tree) for error in errors if error["type"] == "string_type")
-            nodes = {path: tree.at(*path) for path in wanting_text}
-            if as_text := {path: Node(node.typed, node.origin) for path, node in nodes.items() if node.typed}:
-                tree = tree.with_nodes(as_text)
+            if changes := {path: node for path, node in _reread(errors, tree) if path not in reread}:
+                tree = tree.with_nodes(changes)
+                reread.update(changes)
             else:
                 findings += retell(errors[: 10 * _MOST_PROBLEMS], Scenario, tree)
     findings += inconsistencies(tree)
     findings += algorithm_findings(tree, checks)
     return scenario, findings
+
+
+def _reread(errors: list[ErrorDetails], tree: Node) -> Iterator[tuple[KeyPath, Node]]:
+    """Values as the schema wants them: a code 00022 is the text that was typed, and a depth "8" a number."""
+    for error in errors:
+        node = tree.at(*(path := path_of(error, tree)))
+        if error["type"] == "string_type" and node.typed:
+            yield path, Node(node.typed, node.origin)
+        elif error["type"] in ("float_type", "int_type") and type(meaning(node.text)) in (int, float):
+            yield path, Node(meaning(node.text), node.origin, node.text)
 
 
 def _expand(tree: Node, path: Path, checks: Sequence[AlgorithmCheck]) -> tuple[list[Variant], list[Problem]]:

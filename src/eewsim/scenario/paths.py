@@ -17,7 +17,7 @@ def _named_paths(node: Node, keys: tuple[str, ...], path: KeyPath = ()) -> Itera
         name = str(path[1]).rpartition(".")[2] if swept else key
         if name in keys and child.value is not None and child.text:
             yield (*path, key), child
-        else:
+        elif isinstance(child.value, dict | list):
             yield from _named_paths(child, keys, (*path, key))
 
 

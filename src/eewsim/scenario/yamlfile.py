@@ -35,7 +35,7 @@ _SYNTAX_REMEDIES = {
     "<stream end>": "A bracket is not closed, or the file is cut short.",
     "escape": "Write a path with / or in single quotes.",
     "alias": "Put text that starts with * in quotes.",
-    "cannot start any token": "Put the text in quotes.",
+    "cannot start any token": "Delete it, or put the text in quotes.",
 }
 
 
