@@ -16,11 +16,11 @@ class Profile(Strict):
 
     stress_drop_mpa: Stress = 10.0
     """Median stress drop of crustal earthquakes: that of the Brune source with the same high frequencies."""
-    interface_stress_drop_mpa: Stress = 25.0
+    interface_stress_drop_mpa: Stress = 19.0
     """The same for earthquakes on a subduction interface."""
-    intraslab_stress_drop_mpa: Stress = 130.0
+    intraslab_stress_drop_mpa: Stress = 100.0
     """The same for earthquakes inside a slab."""
-    stress_drop_sigma: Scatter = 0.2
+    stress_drop_sigma: Scatter = 0.23
     """Scatter of the stress drop between earthquakes, in log10."""
     q0: Annotated[float, Field(ge=20, le=5000, strict=True)] = 180.0
     """Quality factor of S waves in the crust at 1 Hz."""
@@ -34,7 +34,7 @@ class Profile(Strict):
     """Distance at which waves trapped in the crust take over from direct ones."""
     kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
     """Median loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
-    kappa_sigma: Scatter = 0.15
+    kappa_sigma: Scatter = 0.18
     """Scatter of kappa between sites, in log10."""
     site_sigma: Scatter = 0.15
     """Scatter of amplification between sites of one Vs30, in log10."""

@@ -32,11 +32,11 @@ PATCH = np.dtype(
 )
 
 PULSE_CYCLES = 0.8  # a patch slips for this many periods of the Brune corner of its moment
-LARGEST_SHARE = 0.5  # nominal share of the moment in the one largest patch
-FINER_SHARE = 0.7  # moment of every other patch, relative to the self-similar value
+LARGEST_SHARE = 0.5  # nominal share of the area and of the moment in the one largest patch
+FINER_MOMENT = 0.58  # of the other patches, relative to the self-similar value
 SHORTEST_PULSE_S = 0.04
 LONGEST_ABRUPT_PULSE_S = 1.0
-FEWEST_CLASSES = 4  # where pulses are long enough
+FINEST_CLASSES = (3, 6)  # least and most, where pulses are long enough; the largest patch is class 0
 MOMENT_SIGMA = 0.15  # between patches of a class, log10
 MECHANISM_SIGMA_DEG = 15.0
 
@@ -44,13 +44,17 @@ MECHANISM_SIGMA_DEG = 15.0
 SLOW_FROM_S = 6.0
 SLOWEST = 2.0
 
-STAGE_PATCHES = 6  # abrupt patches that go with each stage of nucleation
-STAGE_DELAY = 0.6  # median wait for the next stage, in durations of this one
+STAGE_SLOWNESS = 1.35  # a stage's pulse, relative to that of an earthquake which stops there
+STAGE_PATCHES = 6  # abrupt patches, two classes finer, that go with each stage
+STAGE_PATCH_MOMENT = 0.7  # relative to the self-similar value
+STAGE_DELAY_S = 0.7  # median wait for the next stage, after one that nominally lasts a second
+STAGE_DELAY_POWER = 1.15  # of that duration
 STAGE_DELAY_SIGMA = 0.3  # log10
 LONGEST_STAGE_DELAY_S = 3.0  # of the median
 
 # Stress drop follows magnitude between these knots: (magnitudes, log10 of its ratio to the profile's).
-CRUSTAL_STRESS = ((2.5, 4.5), (-0.8, 0.0))
+MODERATE = 5.5
+CRUSTAL_STRESS = ((3.0, 4.0, MODERATE), (-1.0, -0.33, 0.0))
 SUBDUCTION_STRESS = ((2.5, 4.5, 6.5, 9.0), (-1.15, -0.35, -0.35, 0.25))
 SUBDUCTION_STRESS_SCATTER = 1.5  # relative to the crust's
 
@@ -88,24 +92,31 @@ def grow_cascade(quake: Earthquake, profile: Profile, vs_km_s: float) -> np.ndar
     moment_n_m = float(seismic_moment_n_m(quake.magnitude))
     largest_km = math.sqrt(LARGEST_SHARE * rupture.length_km * rupture.width_km / math.pi)
 
-    # A stage has the stress drop of an earthquake of its own size: it cannot know what it will become.
+    # A stage has the stress drop of an earthquake of its own size, and cannot know what it will become.
+    # Only the weakness of the small earthquakes that die out is spared it.
     ladder = np.arange(20)
-    stress_mpa = stress_drop_mpa(quake, profile, quake.magnitude - ladder * math.log10(8) / 1.5)
+    magnitudes = np.maximum(quake.magnitude - ladder * math.log10(8) / 1.5, min(quake.magnitude, MODERATE))
+    stress_mpa = stress_drop_mpa(quake, profile, magnitudes)
     stage_s = PULSE_CYCLES / brune_corner_hz(LARGEST_SHARE * moment_n_m / 8.0**ladder, stress_mpa, vs_km_s)
     stages = np.arange(max(1, np.count_nonzero(stage_s > SHORTEST_PULSE_S)), 0, -1)
     around = np.repeat(stages[2:], STAGE_PATCHES)
-    finest = max(FEWEST_CLASSES - 1, math.ceil(math.log2(stage_s[0] / LONGEST_ABRUPT_PULSE_S)))
-    finest = min(finest, max(0, math.floor(math.log2(stage_s[0] / SHORTEST_PULSE_S))))
+    needed = math.ceil(math.log2(stage_s[0] / LONGEST_ABRUPT_PULSE_S))
+    resolved = max(0, math.floor(math.log2(stage_s[0] / SHORTEST_PULSE_S)))
+    finest = min(max(needed, FINEST_CLASSES[0]), FINEST_CLASSES[1], resolved)
     spread = np.repeat(np.arange(finest + 1), 4 ** np.arange(finest + 1))
 
     size_class = np.concatenate([stages, around + 2, spread])
     patches = np.zeros(len(size_class), PATCH)
     patches["radius_km"] = radius_km = largest_km * 0.5**size_class
     patches["abrupt"] = np.concatenate([stages > stages[0] - 2, around > 0, spread == finest])
-    shares = np.where(size_class > 0, FINER_SHARE, 1.0) / 8.0**size_class
-    shares *= 10 ** (MOMENT_SIGMA * rng.standard_normal(len(patches)))
+    shares = np.repeat(
+        [1.0, STAGE_PATCH_MOMENT, 1.0, FINER_MOMENT], [len(stages), len(around), 1, len(spread) - 1]
+    )
+    shares *= 10 ** (MOMENT_SIGMA * rng.standard_normal(len(patches))) / 8.0**size_class
     patches["moment_n_m"] = moment_n_m * shares / shares.sum()
-    duration_s = np.concatenate([stage_s[stages], stage_s[around] / 4, stage_s[0] * 0.5**spread])
+    duration_s = np.concatenate(
+        [STAGE_SLOWNESS * stage_s[stages], stage_s[around] / 4, stage_s[0] * 0.5**spread]
+    )
     patches["duration_s"] = duration_s * (1 + (SLOWEST - 1) / (1 + (SLOW_FROM_S / duration_s) ** 2))
 
     reach_km = np.concatenate([np.zeros(len(stages)), largest_km * 0.5**around])
@@ -115,7 +126,7 @@ def grow_cascade(quake: Earthquake, profile: Profile, vs_km_s: float) -> np.ndar
     _orient(rng, patches, rupture, along_km, down_km)
 
     # No patch breaks before the cascade has grown to its size and place, nor before the front gets there.
-    waits_s = np.minimum(STAGE_DELAY * stage_s[stages], LONGEST_STAGE_DELAY_S)
+    waits_s = np.minimum(STAGE_DELAY_S * stage_s[stages] ** STAGE_DELAY_POWER, LONGEST_STAGE_DELAY_S)
     waits_s *= 10 ** (STAGE_DELAY_SIGMA * rng.standard_normal(len(stages)))
     distance_km = np.hypot(along_km, down_km)
     needed_km = np.maximum(distance_km, radius_km)

@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats
+from eewsim.processing.filters import FUSED
 
 RATE_HZ = 100.0
 FREQUENCIES_HZ = np.geomspace(0.04, 32.0, 24)
@@ -29,7 +30,7 @@ _LEAST_SQUARES = np.round(np.linalg.pinv(_WEIGHTS[:, None] * _BASIS) * _WEIGHTS,
 
 @njit(cache=True)
 def design(log_gain: Floats, resonance_hz: float, resonance_gain: float, sections: Floats) -> float:
-    """Fill `sections` (b1, b2, a1, a2 in rows) for ln(gain) at `FREQUENCIES_HZ`; return the overall factor."""
+    """Fill `sections` (rows of b1, b2, a1, a2) for ln(gain) at `FREQUENCIES_HZ`; return their factor."""
     factor = 1.0
     for shelf in range(SECTIONS):
         step = 0.0
@@ -57,14 +58,24 @@ def _section(zero: float, zero_damping: float, pole: float, pole_damping: float,
 
 
 @njit(cache=True)
-def equalise(samples: Floats, sections: Floats, factor: float) -> None:
+def equalise(samples: Floats, sections: Floats) -> None:
     """Filter in place, from rest."""
-    state = np.zeros((SECTIONS, 2))
+    # Written out, so that the sections' memories stay in registers and all eight work at once.
+    m0 = m1 = m2 = m3 = m4 = m5 = m6 = m7 = (0.0, 0.0)
     for n in range(len(samples)):
-        x = factor * samples[n]
-        for k in range(SECTIONS):
-            y = x + state[k, 0]
-            state[k, 0] = sections[k, 0] * x + state[k, 1] - sections[k, 2] * y
-            state[k, 1] = sections[k, 1] * x - sections[k, 3] * y
-            x = y
-        samples[n] = x
+        x, m0 = _step(sections, 0, m0, samples[n])
+        x, m1 = _step(sections, 1, m1, x)
+        x, m2 = _step(sections, 2, m2, x)
+        x, m3 = _step(sections, 3, m3, x)
+        x, m4 = _step(sections, 4, m4, x)
+        x, m5 = _step(sections, 5, m5, x)
+        x, m6 = _step(sections, 6, m6, x)
+        samples[n], m7 = _step(sections, 7, m7, x)
+
+
+@njit(cache=True, fastmath=FUSED)
+def _step(
+    sections: Floats, k: int, memory: tuple[float, float], x: float
+) -> tuple[float, tuple[float, float]]:
+    y = x + memory[0]
+    return y, (sections[k, 0] * x + memory[1] - sections[k, 2] * y, sections[k, 1] * x - sections[k, 3] * y)

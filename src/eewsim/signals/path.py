@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from eewsim.earth.earthquake import Earthquake
 from eewsim.earth.velocity import VelocityModel
@@ -34,8 +33,9 @@ P_TO_S = 3**-1.5  # (Vs / Vp) cubed
 P_SPREADING = 1.15  # P leaks out of the crust, where S is trapped
 P_CROSSOVER_KM = 10.0
 CROSSOVER_DEPTHS = 2.0  # waves from a deep source spread as body waves for this many times its depth
-SUB_KM = 400.0
-SLAB_Q = 1.8  # relative to the crust's
+# Waves from a slab or its top run through cold rock, and are not trapped in the crust.
+SUBDUCTION_CROSSOVER_KM = 400.0
+SUBDUCTION_Q = 1.8  # relative to the crust's
 
 
 def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.ndarray:
@@ -45,7 +45,7 @@ def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.n
     density = CRUST_DENSITY_KG_M3 * (vs_km_s / CRUST_VS_KM_S) ** (2 / 3)
     impedances = math.sqrt(density * CRUST_DENSITY_KG_M3 * vs_km_s**5 * CRUST_VS_KM_S) * 1e9
     s_cm_km = 0.1 * FREE_SURFACE / (4 * math.pi * impedances)
-    q0 = profile.q0 * (1.0 if quake.tectonic == "crustal" else SLAB_Q)
+    q0 = profile.q0 * (1.0 if quake.tectonic == "crustal" else SUBDUCTION_Q)
     values = (
         vs_km_s,
         s_cm_km,
@@ -53,7 +53,8 @@ def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.n
         profile.near_spreading,
         profile.far_spreading,
         max(
-            profile.crossover_km if quake.tectonic == "crustal" else SUB_KM, CROSSOVER_DEPTHS * quake.depth_km
+            profile.crossover_km if quake.tectonic == "crustal" else SUBDUCTION_CROSSOVER_KM,
+            CROSSOVER_DEPTHS * quake.depth_km,
         ),
         P_SPREADING,
         max(P_CROSSOVER_KM, quake.depth_km),
@@ -61,9 +62,3 @@ def medium_of(quake: Earthquake, profile: Profile, model: VelocityModel) -> np.n
         1 - profile.q_exponent,
     )
     return np.array([values], MEDIUM)
-
-
-@njit(cache=True)
-def log_spreading(log_km: float, near: float, log_crossover_km: float, far: float) -> float:
-    """ln(amplitude), relative to 1 km, that falls as one power of distance and beyond a crossover as another."""
-    return -near * min(log_km, log_crossover_km) - far * max(log_km - log_crossover_km, 0.0)

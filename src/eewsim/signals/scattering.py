@@ -6,14 +6,15 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats
-from eewsim.randomness import subkey, uniform_at
+from eewsim.processing.filters import FUSED
+from eewsim.randomness import uniform_at
 from eewsim.signals.equaliser import RATE_HZ
 
-ECHOES = 32
-FAR_STRENGTH = 2.8
-STRENGTH_KM = 15.0
-# Delay in seconds, and feedback, of the all-pass sections. The last gives the late coda.
+ECHOES = 40  # a multiple of four
+FIRST_ECHO_S = 0.04  # so that the onset is the direct wave's, and points to the source
+# Typical delay in seconds, and feedback, of three all-pass sections. The last gives the late coda.
 REVERBERATIONS = ((0.05, 0.6), (0.19, 0.6), (0.7, 0.92))
+_LONGEST_DELAY = int(1.25 * REVERBERATIONS[-1][0] * RATE_HZ)
 
 
 @njit(cache=True)
@@ -25,44 +26,59 @@ def coda_strength(distance_km: float) -> float:
 @njit(cache=True)
 def coda_corner_hz(distance_km: float) -> float:
     """Longer waves pass the crust's heterogeneity by. The longer the path, the fewer do."""
-    return 4.0 / math.sqrt(10.0 + distance_km)
+    return 16.0 / (distance_km + 10) ** 0.75
 
 
 @njit(cache=True)
 def coda_decay_s(distance_km: float) -> float:
     """Time in which the early coda's amplitude falls by e."""
-    return 0.8 + 0.045 * distance_km
+    return 0.4 * (distance_km + 1) ** 0.6
 
 
-@njit(cache=True)
+@njit(cache=True, fastmath=FUSED)
 def diffuse(jerk: Floats, key: np.uint64, corner_hz: float, out: Floats) -> None:
     """Turn jerk into acceleration above the corner, and smear it in time without changing its spectrum."""
     keep = math.exp(-2 * math.pi * corner_hz / RATE_HZ)
+    lines = np.zeros((3, _LONGEST_DELAY + len(out)))
+    a, a_past, a_gain = _delay_line(lines, 0, key)
+    b, b_past, b_gain = _delay_line(lines, 1, key)
+    c, c_past, c_gain = _delay_line(lines, 2, key)
     level = 0.0
     for n in range(len(out)):
         level = keep * level + jerk[n]
-        out[n] = level if abs(level) > 1e-20 else 0.0
-    for i, (delay_s, feedback) in enumerate(REVERBERATIONS):
-        delay = int(delay_s * RATE_HZ * (0.75 + 0.5 * uniform_at(key, i)))
-        gain = np.float32(feedback if uniform_at(key, -1 - i) < 0.5 else -feedback)
-        early, late = out[: max(len(out) - delay, 0)], out[delay:]
-        for n in range(len(late)):
-            late[n] += gain * early[n]
-        for n in range(len(late) - 1, -1, -1):
-            late[n] = early[n] - gain * late[n]
-        out[:delay] *= -gain
+        a[n], x = _all_pass(level, a_past[n], a_gain)
+        b[n], x = _all_pass(x, b_past[n], b_gain)
+        c[n], out[n] = _all_pass(x, c_past[n], c_gain)
 
 
 @njit(cache=True)
-def add_echoes(diffuse: Floats, key: np.uint64, strength: float, decay_s: float, out: Floats) -> None:
-    """Add copies of equal strength and random sign, which come ever more rarely."""
-    size = strength / math.sqrt(ECHOES)
-    decay = decay_s * RATE_HZ
+def _delay_line(lines: Floats, index: int, key: np.uint64) -> tuple[Floats, Floats, float]:
+    """A line, the same line seen with a delay, and its feedback."""
+    delay_s, feedback = REVERBERATIONS[index]
+    delay = int(delay_s * RATE_HZ * (0.75 + 0.5 * uniform_at(key, index)))
+    sign = 1.0 if uniform_at(key, -1 - index) < 0.5 else -1.0
+    return lines[index, _LONGEST_DELAY:], lines[index, _LONGEST_DELAY - delay :], sign * feedback
+
+
+@njit(cache=True, fastmath=FUSED)
+def _all_pass(x: float, past: float, gain: float) -> tuple[float, float]:
+    stored = x + gain * past
+    return stored, past - gain * stored
+
+
+@njit(cache=True)
+def add_echoes(padded: Floats, key: np.uint64, strength: float, decay_s: float, out: Floats) -> None:
+    """Add ever rarer and weaker copies, of random sign, of a signal that follows `len(out)` zeros."""
+    count = len(out)
+    gains, delays = np.empty(ECHOES, np.float32), np.empty(ECHOES, np.int64)
     for i in range(ECHOES):
         left = 1 - (i + uniform_at(key, i)) / ECHOES
-        # Crowding is less than the decay of energy asks for, and falling amplitude makes up the rest.
-        delay = 4 + int(-decay * math.log(left))
-        gain = np.float32(size * math.sqrt(2 * left) * (1 if subkey(key, -1 - i) & np.uint64(1) else -1))
-        late = out[delay:]
+        delays[i] = min(int((FIRST_ECHO_S - decay_s * math.log(left)) * RATE_HZ), count)
+        gains[i] = math.copysign(strength * math.sqrt(2 * left / ECHOES), uniform_at(key, -1 - i) - 0.5)
+    for i in range(0, ECHOES, 4):
+        late, start = out[delays[i] :], count + delays[i]
+        a, b = padded[start - delays[i] :], padded[start - delays[i + 1] :]
+        c, d = padded[start - delays[i + 2] :], padded[start - delays[i + 3] :]
+        a_gain, b_gain, c_gain, d_gain = gains[i], gains[i + 1], gains[i + 2], gains[i + 3]
         for n in range(len(late)):
-            late[n] += gain * diffuse[n]
+            late[n] += (a_gain * a[n] + b_gain * b[n]) + (c_gain * c[n] + d_gain * d[n])

@@ -40,25 +40,32 @@ def noise_db(sensor: Sensor, frequency_hz: Floats) -> Floats:
     )
 
 
-def clip_level(sensor: Sensor) -> float:
-    """Full scale, in cm/s or cm/s²."""
-    return sensor.clip_cm_s if sensor.quantity == "velocity" else sensor.clip_g * G_CM_S2
+class Digitiser:
+    """One kind of sensor at work. `clip_level` is its full scale, in cm/s or cm/s²."""
 
+    def __init__(self, sensor: Sensor) -> None:
+        self.quantity = sensor.quantity
+        full_scale = sensor.clip_cm_s if sensor.quantity == "velocity" else sensor.clip_g * G_CM_S2
+        self.clip_level = float(np.float32(full_scale))
+        self._step = self.clip_level / 2 ** (sensor.bits - 1)
+        self._loops = _noise_loops(sensor)
 
-def digitise(sensor: Sensor, key: int, first_sample: int, acceleration: Floats) -> Floats:
-    """The sensor's samples, from ground that was at rest before them. Noise depends on key and time alone."""
-    clip = float(np.float32(clip_level(sensor)))
-    samples = np.empty(acceleration.shape, np.float32)
-    if sensor.quantity == "velocity":
-        _seismometer(acceleration, samples)
-        acceleration = samples
-    long_loop, short_loop = _noise_loops(sensor)
-    step = clip / 2 ** (sensor.bits - 1)
-    _digitise(acceleration, long_loop, short_loop, np.uint64(key), first_sample, clip, step, samples)
-    return samples
+    def convert(self, samples: Floats, key: np.uint64, first_sample: int) -> None:
+        """Turn acceleration, of ground at rest until then, into the sensor's output, in place.
+
+        The noise in a sample depends on the key, the component and the sample's number alone.
+        """
+        if self.quantity == "velocity":
+            _seismometer(samples)
+        _digitise(samples, self._loops[0], self._loops[1], key, first_sample, self.clip_level, self._step)
 
 
 @lru_cache(maxsize=32)
+def digitiser(sensor: Sensor) -> Digitiser:
+    """The one digitiser of this kind, since its noise takes some milliseconds to make."""
+    return Digitiser(sensor)
+
+
 def _noise_loops(sensor: Sensor) -> tuple[Floats, ...]:
     loops = []
     for count in LOOP_SAMPLES:
@@ -73,16 +80,16 @@ def _noise_loops(sensor: Sensor) -> tuple[Floats, ...]:
 
 
 @njit(cache=True)
-def _seismometer(acceleration: Floats, velocity: Floats) -> None:
+def _seismometer(samples: Floats) -> None:
     """A pendulum damped to 0.707, whose output is ground velocity above its own frequency."""
     turn = 2 * math.pi / (BROADBAND_PERIOD_S * RATE_HZ)
-    for component in range(len(acceleration)):
+    for component in range(len(samples)):
         speed = pull = 0.0
-        for n in range(acceleration.shape[1]):
-            push = acceleration[component, n] * (1 / RATE_HZ) - pull
+        for n in range(samples.shape[1]):
+            push = samples[component, n] * (1 / RATE_HZ) - pull
             pull += turn * turn * speed
             speed = (1 - math.sqrt(2.0) * turn) * speed + push
-            velocity[component, n] = speed
+            samples[component, n] = speed
 
 
 @njit(cache=True)
@@ -94,7 +101,6 @@ def _digitise(
     first_sample: int,
     clip: float,
     step: float,
-    out: Floats,
 ) -> None:
     counts_per_unit = 1 / step
     for component in range(len(motion)):
@@ -104,9 +110,9 @@ def _digitise(
         while done < motion.shape[1]:
             long = long_loop[(long_at + done) % len(long_loop) :]
             short = short_loop[(short_at + done) % len(short_loop) :]
-            signal, row = motion[component, done:], out[component, done:]
-            count = min(len(signal), len(long), len(short))
+            row = motion[component, done:]
+            count = min(len(row), len(long), len(short))
             for n in range(count):
-                value = np.float64(signal[n]) + (long[n] + short[n])
+                value = np.float64(row[n]) + (long[n] + short[n])
                 row[n] = min(max(np.rint(value * counts_per_unit) * step, -clip), clip)
             done += count

@@ -14,9 +14,9 @@ SITE = np.dtype(
     [
         ("key", "u8"),
         ("depth_km", "f8"),  # of the sensor, below sea level
-        ("log_gain", "f8", (2, len(FREQUENCIES_HZ))),  # this and the next two: vertical, horizontal
+        ("log_gain", "f8", (2, len(FREQUENCIES_HZ))),  # this and the next: vertical, horizontal
         ("resonance_hz", "f8", 2),
-        ("resonance_gain", "f8", 2),
+        ("resonance_gain", "f8"),
     ]
 )
 
@@ -31,14 +31,15 @@ VS30_EXPONENT = (0.2, 0.85, 0.85, 0.5)
 VS30_RANGE_M_S = (150.0, 1500.0)
 
 VERTICAL_AMPLIFICATION = 0.5  # the power of the horizontal amplification that the vertical has
-VERTICAL_KAPPA = 1.0  # relative to the horizontal
 VERTICAL_RESONANCE = 1.7  # its frequency, relative to the horizontal: Vp / Vs
-SITE_TERM_HZ = (0.1, 0.35, 1.0, 3.0, 9.0)
-SITE_TERM_SCATTER = (0.8, 1.7, 1.2, 0.7, 0.7)
-COMMON_SCATTER = 0.7
 RESONANCE_LAYER_M = 30.0
 RESONANCE_HZ_SIGMA = 0.25  # log10
 RESONANCE_GAIN = 2.5  # the highest
+
+# A site's own term is one draw for all frequencies and one at each of these, in units of `site_sigma`.
+COMMON_SCATTER = 0.7
+SITE_TERM_HZ = (0.1, 0.35, 1.0, 3.0, 9.0)
+SITE_TERM_SCATTER = (0.8, 1.7, 1.2, 0.7, 0.7)
 
 
 def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.ndarray:
@@ -54,8 +55,9 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     rock = np.interp(log_hz, np.log(ROCK_HZ), np.log(ROCK_AMPLIFICATION))
     soil = np.outer(np.log(ROCK_VS30_M_S / vs30_m_s), np.interp(log_hz, np.log(VS30_HZ), VS30_EXPONENT))
     bumps = np.array([np.interp(log_hz, np.log(SITE_TERM_HZ), knot) for knot in np.diag(SITE_TERM_SCATTER)])
-    own = sum(np.outer(normals(keys, 4 + i), bump) for i, bump in enumerate(bumps))
-    own += np.outer(normals(keys, 0), COMMON_SCATTER / (1 + (SITE_TERM_HZ[0] / FREQUENCIES_HZ) ** 2))
+    own = np.outer(normals(keys, 0), COMMON_SCATTER / (1 + (SITE_TERM_HZ[0] / FREQUENCIES_HZ) ** 2))
+    for index, bump in enumerate(bumps):
+        own += np.outer(normals(keys, 4 + index), bump)
     own *= math.log(10) * profile.site_sigma
     kappa = np.outer(
         profile.kappa_s * 10 ** (profile.kappa_sigma * normals(keys, 1)), math.pi * FREQUENCIES_HZ
@@ -68,9 +70,9 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     resonance_hz = vs30_m_s / (4 * RESONANCE_LAYER_M) * 10 ** (RESONANCE_HZ_SIGMA * normals(keys, 3))
     resonance_hz = np.minimum(np.outer(resonance_hz, [VERTICAL_RESONANCE, 1.0]), 25.0)
     sites["resonance_hz"] = resonance_hz
-    sites["resonance_gain"] = np.exp(peak)[:, None]
+    sites["resonance_gain"] = np.exp(peak)
 
-    sites["log_gain"][:, 0] = VERTICAL_AMPLIFICATION * (rock + soil) + own - VERTICAL_KAPPA * kappa
+    sites["log_gain"][:, 0] = VERTICAL_AMPLIFICATION * (rock + soil) + own - kappa
     sites["log_gain"][:, 1] = rock + soil + own - kappa
     # The generic curves are means over sites with resonances, so a resonance takes from its flanks.
     octaves = np.log2(FREQUENCIES_HZ / resonance_hz[:, :, None])

@@ -13,14 +13,13 @@ from eewsim.earth.traveltimes import TravelTimes
 from eewsim.processing.record import Record
 from eewsim.randomness import key, subkeys
 from eewsim.scenario.design import Station
-from eewsim.scenario.equipment import Sensor
 from eewsim.scenario.physics import Profile
 from eewsim.signals.cascade import grow_cascade
 from eewsim.signals.equaliser import RATE_HZ
 from eewsim.signals.path import CRUST_VS_KM_S, medium_of
 from eewsim.signals.scattering import coda_decay_s
 from eewsim.signals.seismogram import TRACE, seismograms
-from eewsim.signals.sensor import clip_level, digitise
+from eewsim.signals.sensor import Digitiser, digitiser
 from eewsim.signals.site import draw_sites
 
 
@@ -30,10 +29,10 @@ class StationArray:
 
     points: Points
     sites: np.ndarray
-    sensors: tuple[Sensor, ...]
+    digitisers: tuple[Digitiser, ...]
 
     def __len__(self) -> int:
-        return len(self.sensors)
+        return len(self.sites)
 
 
 class Synthesizer:
@@ -56,7 +55,7 @@ class Synthesizer:
             np.array([s.lat for s in stations], float), np.array([s.lon for s in stations], float)
         )
         sites = draw_sites(self.seed, stations, self.profile)
-        return StationArray(points, sites, tuple(station.sensor for station in stations))
+        return StationArray(points, sites, tuple(digitiser(station.sensor) for station in stations))
 
     def ground_motion(
         self,
@@ -101,7 +100,7 @@ class Synthesizer:
         """Records of any accelerations, such as a sum of earthquakes, with the ground at rest before them."""
         chosen = np.asarray(indices, int)
         first = np.broadcast_to(_sample_at_or_before(start_s), chosen.shape)
-        motions = [np.ascontiguousarray(motion, np.float32) for motion in motions]
+        motions = [np.array(motion, np.float32, order="C") for motion in motions]
         return _records(episode_key, array, chosen, first, motions, np.zeros_like(chosen))
 
     def source_duration_s(self, quake: Earthquake) -> float:
@@ -112,12 +111,14 @@ class Synthesizer:
     def strong_shaking_end_s(self, quake: Earthquake, array: StationArray, indices: ArrayLike) -> Floats:
         """Time after the origin by which S from the whole rupture, and its early coda, have passed."""
         patches, _ = self._source(quake)
+        # The hypocentre's patch, a sample of those all over the rupture, and the longest-lasting.
+        sample = np.append(np.arange(0, len(patches), len(patches) // 64 + 1), patches["duration_s"].argmax())
+        stop_s = (patches["start_s"] + patches["duration_s"])[sample]
         traces = self._traces(quake, array, indices, 0.0, 0.0)
-        offsets_km = traces["position_km"][:, None] - patches["position_km"]
-        distance_km = np.maximum(np.sqrt(np.einsum("ijk,ijk->ij", offsets_km, offsets_km)), 1e-3)
+        offsets_km = traces["position_km"][:, None] - patches["position_km"][sample]
+        distance_km = np.sqrt(np.einsum("ijk,ijk->ij", offsets_km, offsets_km))
         travel_s = traces["s_s"][:, None] + (distance_km - distance_km[:, :1]) / CRUST_VS_KM_S
-        last_s = (patches["start_s"] + patches["duration_s"] + travel_s).max(axis=1)
-        return last_s + 2 * coda_decay_s.py_func(distance_km.min(axis=1))
+        return (stop_s + travel_s).max(axis=1) + 2 * coda_decay_s.py_func(distance_km.min(axis=1))
 
     def _source(self, quake: Earthquake) -> tuple[np.ndarray, np.ndarray]:
         """The patches and the medium, kept because one earthquake is asked for many times in a row."""
@@ -171,14 +172,14 @@ def _records(
     motions: Sequence[Floats],
     skipped: Ints,
 ) -> list[Record]:
+    """Records made in the memory of `motions`, each without its first `skipped` samples."""
     keys = subkeys(np.uint64(key(episode_key, "noise")), array.sites["key"][indices])
     records = []
-    for index, noise_key, start, motion, skip in zip(
-        indices.tolist(), keys.tolist(), first.tolist(), motions, skipped.tolist(), strict=True
+    for index, noise_key, start, samples, skip in zip(
+        indices.tolist(), keys, first.tolist(), motions, skipped.tolist(), strict=True
     ):
-        sensor = array.sensors[index]
-        samples = np.ascontiguousarray(digitise(sensor, noise_key, start, motion)[:, skip:])
-        records.append(
-            Record((start + skip) / RATE_HZ, RATE_HZ, sensor.quantity, samples, clip_level(sensor))
-        )
+        sensor = array.digitisers[index]
+        sensor.convert(samples, noise_key, start)
+        kept = samples[:, skip:].copy() if skip else samples
+        records.append(Record((start + skip) / RATE_HZ, RATE_HZ, sensor.quantity, kept, sensor.clip_level))
     return records
