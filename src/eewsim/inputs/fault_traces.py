@@ -1,0 +1,122 @@
+"""The geometry of fault traces: joining pieces, and telling which way they dip.
+
+A line is an array of (longitude, latitude) rows, whose longitudes run on past the dateline.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.earth.geodesy import KM_PER_DEG, destination
+
+_TOUCHING_KM = 0.05
+
+
+def continuous(line: Floats, near_lon: float | None = None) -> Floats:
+    """Without jumps in longitude, and on the same side of the dateline as `near_lon`."""
+    lon = line[:, 0]
+    if np.ptp(lon) > 180:
+        lon = np.unwrap(lon, period=360.0)
+    turns = 0 if near_lon is None else round((near_lon - lon[0]) / 360.0)
+    return np.column_stack([lon + 360.0 * turns, line[:, 1]])
+
+
+def length_km(line: Floats) -> float:
+    return float(np.hypot(*np.diff(_flat_km(line, line), axis=0).T).sum())
+
+
+def strike_deg(line: Floats) -> float:
+    """From the first point to the last."""
+    east, north = np.diff(_flat_km(line[[0, -1]], line), axis=0)[0]
+    return math.degrees(math.atan2(east, north))
+
+
+def rightness(line: Floats, azimuth_deg: float) -> float:
+    """1 if the azimuth points to the right of the line, -1 to its left, 0 along it."""
+    return math.sin(math.radians(azimuth_deg - strike_deg(line)))
+
+
+def moved_down_dip(line: Floats, depth_km: Floats | float, dip_deg: float) -> Floats:
+    """The line on the same plane, `depth_km` deeper."""
+    away_km = np.broadcast_to(depth_km / math.tan(math.radians(dip_deg)), len(line))
+    if np.abs(away_km).max() < 1e-6:
+        return line
+    lat, lon = destination(line[:, 1], line[:, 0], strike_deg(line) + 90.0, away_km)
+    return continuous(np.column_stack([lon, lat]), line[0, 0])
+
+
+def joined(pieces: Sequence[Floats]) -> tuple[Floats, bool]:
+    """One line through the pieces, which runs the way most of them do, and whether strands were dropped."""
+    if len(pieces) == 1:
+        return pieces[0], False
+    pieces = [continuous(piece, pieces[0][0, 0]) for piece in pieces]
+    every = np.concatenate(pieces)
+    flat = [_flat_km(piece, every) for piece in pieces]
+    lengths = np.array([length_km(piece) for piece in pieces])
+    chain = _chain(flat)
+    line = np.concatenate([pieces[index][::way] for index, way in chain])
+    steps = np.diff(_flat_km(line, every), axis=0)
+    heading = steps.sum(axis=0)
+    # Overlapping or parallel strands make a chain double back, which would overstate the fault's length.
+    gaps = np.cumsum([len(pieces[index]) for index, _ in chain])[:-1] - 1
+    gap_km = np.hypot(*steps[gaps].T)
+    backwards_km = gap_km[steps[gaps] @ heading < 0].sum()
+    tangled = backwards_km > 0.02 * lengths.sum() or (
+        gap_km.max() > _TOUCHING_KM and np.hypot(*steps.T).sum() > 1.6 * np.hypot(*heading)
+    )
+    if tangled:
+        return _main_strands(pieces, flat, lengths), True
+    line = line[np.r_[True, np.hypot(*steps.T) > 1e-6]]
+    return line[:: 1 if sum(way * lengths[index] for index, way in chain) >= 0 else -1], False
+
+
+def surface_edges(ring: Floats) -> tuple[Floats, float, float, float]:
+    """The top edge, dip, upper and lower depth of a ShakeMap ring of (longitude, latitude, depth).
+
+    The ring runs along the top edge and back along the bottom. The edge returned has the dip on its right.
+    """
+    half = len(ring) // 2
+    outline, depth = continuous(ring), ring[:, 2]
+    edges = [(outline[:half], depth[:half]), (outline[half : 2 * half][::-1], depth[half : 2 * half][::-1])]
+    (top, top_km), (bottom, bottom_km) = sorted(edges, key=lambda edge: edge[1].mean())
+    east, north = _flat_km(np.concatenate([top, bottom[::-1]]), outline).T
+    clockwise_km2 = float(north @ np.roll(east, -1) - east @ np.roll(north, -1)) / 2
+    steps = np.hypot(*np.diff(_flat_km(top, outline), axis=0).T) + 1e-9
+    upper, lower = (float(np.average((km[1:] + km[:-1]) / 2, weights=steps)) for km in (top_km, bottom_km))
+    across_km = 2 * abs(clockwise_km2) / (length_km(top) + length_km(bottom) + 1e-9)
+    dip = math.degrees(math.atan2(lower - upper, across_km))
+    return top[:: 1 if clockwise_km2 >= -1e-6 else -1], dip, upper, lower
+
+
+def _flat_km(line: Floats, around: Floats) -> Floats:
+    return line * [KM_PER_DEG * math.cos(math.radians(around[:, 1].mean())), KM_PER_DEG]
+
+
+def _chain(flat: Sequence[Floats]) -> list[tuple[int, int]]:
+    """Each piece and its direction, in order: the nearest free piece is added to either end in turn."""
+    ends = np.array([piece[[0, -1]] for piece in flat])
+    chain, tips = [(0, 1)], ends[0].copy()
+    ends[0] = np.inf
+    for _ in flat[1:]:
+        gaps = np.linalg.norm(ends[None] - tips[::-1, None, None], axis=-1)
+        at_head, index, end = map(int, np.unravel_index(gaps.argmin(), gaps.shape))
+        chain.insert(0 if at_head else len(chain), (index, 1 if end == at_head else -1))
+        tips[1 - at_head], ends[index] = ends[index, 1 - end], np.inf
+    return chain
+
+
+def _main_strands(pieces: Sequence[Floats], flat: Sequence[Floats], lengths: Floats) -> Floats:
+    """Along the fault's long axis: the longest strand, and others only where no longer one runs."""
+    points = np.concatenate(flat)
+    axis = np.linalg.eigh(np.cov(points.T))[1][:, -1]
+    axis = axis if sum((piece[-1] - piece[0]) @ axis for piece in flat) >= 0 else -axis
+    covered, kept = np.empty((0, 2)), []
+    for index in np.argsort(-lengths, kind="stable"):
+        along = flat[index] @ axis
+        free = ~((along[:, None] >= covered[:, 0]) & (along[:, None] <= covered[:, 1])).any(axis=1)
+        kept.append(np.column_stack([along, pieces[index]])[free])
+        covered = np.vstack([covered, [along.min(), along.max()]])
+    merged = np.concatenate(kept)
+    return merged[np.argsort(merged[:, 0], kind="stable"), 1:]

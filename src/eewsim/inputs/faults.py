@@ -1,0 +1,313 @@
+"""Fault layers: sections joined into whole faults, with stated defaults for what a file leaves out."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from eewsim.arrays import Floats
+from eewsim.earth.faults import Fault
+from eewsim.earth.geodesy import Region
+from eewsim.inputs import fault_attributes as attributes
+from eewsim.inputs import fault_traces as traces
+from eewsim.inputs.columns import key_of
+from eewsim.inputs.formats import read_table
+from eewsim.inputs.options import FaultOptions
+from eewsim.inputs.positions import positions, read_wkt, refuse_if_none, signed_longitude
+from eewsim.inputs.read import Read
+from eewsim.inputs.shapes import parts_of, touches
+from eewsim.inputs.table import Table
+
+CRUSTAL_DEPTH_KM = 15.0
+INTERFACE_DEPTH_KM = 50.0
+INTERFACE_DIP_DEG = 15.0
+
+_SECTION_NUMBER = re.compile(r"\s*(\(\d+\)|, Subsection \d+|; col: \d+, row: \d+)$")
+_TILE = re.compile(r"col: (\d+), row: (\d+)$")
+_SUBDUCTION = re.compile(r"subduct|megathrust|interface|trench", re.IGNORECASE)
+_ASSUMED = {
+    "default_dip": "Faults without a dip, given `default_dip_deg` or else 90 if strike-slip, 60 if normal, "
+    "45 if reverse, 15 on an interface",
+    "rake_from_sense": "Faults without a rake, given that of their sense of slip",
+    "default_rake": "Faults without a rake or sense of slip, given `default_rake_deg` or else 180 if they dip "
+    "70 or more, 90 if less",
+    "interface_rake": "Interfaces with a rake of 0, which is a placeholder, given 90",
+    "default_upper_depth": "Faults without an upper depth, given `default_upper_depth_km` (0 unless set)",
+    "default_lower_depth": "Faults without a lower depth, given `default_lower_depth_km` or else 15 km, "
+    "50 km on an interface",
+    "no_slip_rate": "Faults without a slip rate",
+    "default_dip_direction": "Dipping faults without a dip direction across their trace, taken to dip to its right",
+    "buried_top_edge": "Buried faults whose line was taken as the top edge (see `trace:`)",
+    "buried_surface_trace": "Buried faults whose line was taken as the plane's trace at the surface (see `trace:`)",
+    "strands": "Faults with overlapping strands, of which the longest were followed",
+    "tiled": "Surfaces of tiles, each read as one fault with their mean dip, depths and slip rate",
+    "interface": "Faults taken as subduction interfaces, by their type, name or shape (see `tectonic:`)",
+}
+
+
+@dataclass(frozen=True)
+class _Section:
+    """A line and what the file says of it; NaN where it says nothing."""
+
+    row: int
+    line: Floats
+    dip_deg: float
+    dip_direction_deg: float
+    upper_km: float
+    lower_km: float
+    is_top_edge: bool
+
+
+def read_faults(path: str | Path, options: FaultOptions, region: Region | None = None) -> Read[list[Fault]]:
+    """The faults that touch the region, each kept whole."""
+    table = read_table(path, options, attributes.COLUMNS)
+    account = table.account
+    read_wkt(table)
+    of_vertices = table.geometry is None or not (shapely.get_dimensions(table.geometry) > 0).any()
+    lines = _vertex_lines(table, region) if of_vertices else _layer_lines(table)
+    given = attributes.read_attributes(table)
+    names, parent_names = table.texts(attributes.NAME), table.texts(attributes.PARENT_NAME)
+    parents = table.texts(attributes.PARENT)
+    groups: dict[object, list[_Section]] = defaultdict(list)
+    for row, line, is_ring in lines:
+        has_parent = parents[row] not in ("", "-1")
+        groups[parents[row] if has_parent else row].append(_section(table, given, row, line, is_ring))
+
+    faults, assumed, left_out = [], defaultdict(list), defaultdict(list)
+    for sections in groups.values():
+        row = sections[0].row
+        name = parent_names[row] or (_SECTION_NUMBER.sub("", names[row]) if parents[row] else names[row])
+        name = name or f"{account.path.stem}-{row + 1}"
+        if options.names and not any(fnmatchcase(name.lower(), p.lower()) for p in options.names):
+            left_out["other_name", "with other names"].append(name)
+            continue
+        is_interface = _is_interface(name, sections, given, options)
+        touching = any(touches(shapely.LineString(section.line), region) for section in sections)
+        if touching or is_interface:
+            fault, assumptions = _fault(name, sections, names, given, is_interface, table, options)
+        if not touching and not (is_interface and touches(_outline(fault), region)):
+            left_out["outside_region", "outside the region"].append(name)
+        elif fault.length_km < 0.01:
+            left_out["no_length", "without length"].append(name)
+        else:
+            faults.append(fault)
+            for key in assumptions:
+                assumed[key].append(name)
+    for (key, why), which in left_out.items():
+        account.tally(key, len(which), f"Left out, faults {why}", which)
+    refuse_if_none(table, np.ones(len(faults), dtype=bool), "fault")
+    for key, what in _ASSUMED.items():
+        account.tally(key, len(assumed[key]), what, assumed[key])
+    table.note_columns()
+    account.counts.update(faults=len(groups), kept=len(faults))
+    return account.result(
+        faults, f"{len(faults):,} faults kept of {len(groups):,} in {len(table):,} {table.noun}"
+    )
+
+
+def _layer_lines(table: Table) -> list[tuple[int, Floats, bool]]:
+    """Each line and each ring of a 3-D surface, with its row and whether it is a ring."""
+    assert table.geometry is not None
+    lines = []
+    for row, shape in enumerate(table.geometry):
+        for part in parts_of(shape):
+            if isinstance(part, shapely.LineString):
+                lines.append((row, shapely.get_coordinates(part, include_z=True), False))
+            elif isinstance(part, shapely.Polygon):  # ShakeMap lists further surfaces as if they were holes
+                rings = [
+                    shapely.get_coordinates(ring, include_z=True)[:-1] for ring in shapely.get_rings(part)
+                ]
+                lines += [(row, r, True) for r in rings if len(r) % 2 == 0 and np.ptp(r[:, 2]) > 0]
+    unread = ~np.isin(np.arange(len(table)), [row for row, _, _ in lines])
+    remedy = (
+        "A fault is a line, or a ring with depths that runs along the top edge and back along the bottom."
+    )
+    if unread.all():
+        raise table.account.refusal("The layer has no lines", remedy)
+    table.leave_out(unread, unread, "not_a_line", "not lines", remedy)
+    return lines
+
+
+def _vertex_lines(table: Table, region: Region | None) -> list[tuple[int, Floats, bool]]:
+    """A table with a row for each vertex. A row with another name starts another line."""
+    if table.geometry is not None:
+        raise table.account.refusal("The layer has no lines", "Name a layer of fault traces.")
+    at = positions(table, region)
+    names = table.texts(attributes.NAME)
+    if attributes.NAME not in table:
+        if table.account.counts.get("not_data", 0) > 1:
+            table.require(attributes.NAME, what="names that tell its faults apart")
+        table.account.note("The table names no faults, so its rows were taken as one trace")
+    runs: list[list[int]] = []
+    for row in np.flatnonzero(at.known):
+        if not runs or names[row] not in ("", names[runs[-1][0]]):
+            runs.append([])
+        runs[-1].append(int(row))
+    single = np.isin(np.arange(len(table)), [run[0] for run in runs if len(run) == 1])
+    table.leave_out(
+        single, single, "not_a_line", "single points", "List a fault's vertices together, in order."
+    )
+    vertices = np.column_stack([at.lon, at.lat, at.third])
+    return [(run[0], vertices[run], False) for run in runs if len(run) > 1]
+
+
+def _section(table: Table, given: attributes.Attributes, row: int, line: Floats, is_ring: bool) -> _Section:
+    if is_ring:
+        # ShakeMap gives depths in km; other programs give heights in metres.
+        depth = line[:, 2] * (-1 if line[:, 2].mean() < 0 else 1)
+        depth = depth / (1000 if depth.max() > 700 else 1)
+        top, dip, upper, lower = traces.surface_edges(np.column_stack([line[:, :2], depth]))
+        if not (dip > 0.5 and max(upper, 0.0) < lower <= 700):
+            remedy = "It must run along the top edge and back along the bottom, with depths in km."
+            raise table.account.refusal("The ring is not a fault surface", remedy, table.place(row))
+        return _Section(row, top, dip, traces.strike_deg(top) + 90, max(upper, 0.0), lower, True)
+    upper = given.upper_km[row]
+    at_depth = bool(upper > 0 and abs(abs(line[0, 2]) - upper) < 0.01)
+    direction = given.dip_direction_deg[row]
+    return _Section(
+        row, traces.continuous(line), given.dip_deg[row], direction, upper, given.lower_km[row], at_depth
+    )
+
+
+def _mean(values: Iterable[float], weights: Floats) -> float:
+    """Weighted, over the values that are known."""
+    array = np.fromiter(values, dtype=float)
+    known = ~np.isnan(array)
+    return round(float(np.average(array[known], weights=weights[known])), 9) if known.any() else math.nan
+
+
+def _mean_angle(degrees: Floats, weights: Floats) -> float:
+    radians = np.radians(degrees)
+    if len(set(degrees)) == 1:
+        return float(degrees[0])
+    return math.degrees(math.atan2(_mean(np.sin(radians), weights), _mean(np.cos(radians), weights)))
+
+
+def _is_interface(
+    name: str, sections: Sequence[_Section], given: attributes.Attributes, options: FaultOptions
+) -> bool:
+    if options.tectonic:
+        return options.tectonic == "interface"
+    gentlest = min(section.dip_deg for section in sections)
+    if _SUBDUCTION.search(f"{name} {given.sense[sections[0].row]}"):
+        return not gentlest > 45 and not given.rake_of_sense_deg[sections[0].row] < 0
+    return gentlest <= 25 and max(section.lower_km for section in sections) >= 35
+
+
+def _fault(
+    name: str,
+    sections: list[_Section],
+    names: Any,
+    given: attributes.Attributes,
+    is_interface: bool,
+    table: Table,
+    options: FaultOptions,
+) -> tuple[Fault, list[str]]:
+    """One fault from its sections, and the keys of what was assumed for it."""
+    assumed = ["interface"] if is_interface and not options.tectonic else []
+
+    def known_or(value: float, default: float, key: str) -> float:
+        if math.isnan(value):
+            assumed.append(key)
+        return default if math.isnan(value) else value
+
+    rows = [section.row for section in sections]
+    lengths = np.array([traces.length_km(section.line) for section in sections]) + 1e-9
+    slip = _mean(given.slip_mm_yr[rows], lengths)
+    rake = _mean_angle(given.rake_deg[rows], lengths)
+    of_sense = _mean_angle(given.rake_of_sense_deg[rows], lengths)
+    tiles = [_TILE.search(names[row]) for row in rows]
+    if len(sections) > 1 and all(tiles) and all(s.dip_deg > 0 and s.lower_km > s.upper_km for s in sections):
+        assumed.append("tiled")
+        sections = [_untiled(sections, [int(tile[1]) for tile in tiles if tile])]
+        lengths = np.ones(1)
+
+    dip = _mean((section.dip_deg for section in sections), lengths)
+    if is_interface and rake == 0:
+        rake = known_or(math.nan, 90.0, "interface_rake")
+    elif not math.isnan(of_sense):
+        rake = known_or(rake, of_sense, "rake_from_sense")
+    else:
+        usual = 90.0 if is_interface or dip < 70 else 180.0
+        rake = known_or(
+            rake, usual if options.default_rake_deg is None else options.default_rake_deg, "default_rake"
+        )
+    usual = (
+        INTERFACE_DIP_DEG
+        if is_interface
+        else 45.0
+        if 45 <= rake <= 135
+        else 60.0
+        if -135 <= rake <= -45
+        else 90.0
+    )
+    dip = max(known_or(dip, options.default_dip_deg or usual, "default_dip"), 0.5)
+    upper = _mean((section.upper_km for section in sections), lengths)
+    upper = known_or(upper, options.default_upper_depth_km, "default_upper_depth")
+    usual = options.default_lower_depth_km or (INTERFACE_DEPTH_KM if is_interface else CRUSTAL_DEPTH_KM)
+    lower = known_or(_mean((section.lower_km for section in sections), lengths), usual, "default_lower_depth")
+    if lower <= upper:
+        raise table.account.refusal(
+            f"{name!r} would reach from {upper:g} km down to {lower:g} km",
+            "Give its lower depth, or a larger `default_lower_depth_km`.",
+            table.place(rows[0]),
+        )
+
+    line, tangled = traces.joined([section.line for section in sections])
+    side = _mean((traces.rightness(line, section.dip_direction_deg) for section in sections), lengths)
+    line = line[::-1] if side < -0.1 else line
+    if upper > 0 and dip < 90 and not all(section.is_top_edge for section in sections):
+        # GEM's and OpenQuake's traces lie at the surface; other databases draw the top edge.
+        is_gem = key_of(table.heading(attributes.UPPER)).startswith("upperseis")
+        at_surface = options.trace == "surface" if options.trace else is_gem
+        assumed.append("buried_surface_trace" if at_surface else "buried_top_edge")
+        line = traces.moved_down_dip(line, upper, dip) if at_surface else line
+    flags = {
+        "strands": tangled,
+        "default_dip_direction": dip < 90 and not abs(side) > 0.1,
+        "no_slip_rate": not slip > 0,
+    }
+    assumed += [key for key, raised in flags.items() if raised]
+    lat, lon = tuple(line[:, 1].tolist()), tuple(signed_longitude(line[:, 0]).tolist())
+    tectonic = options.tectonic or ("interface" if is_interface else "crustal")
+    return Fault(name, lat, lon, dip, rake, upper, lower, slip if slip > 0 else None, tectonic), assumed
+
+
+def _untiled(tiles: Sequence[_Section], column_numbers: Sequence[int]) -> _Section:
+    """One section for a surface of tiles in columns that run down the dip, as New Zealand's interfaces are."""
+    columns = defaultdict(list)
+    for number, tile in sorted(zip(column_numbers, tiles, strict=True), key=lambda pair: pair[0]):
+        columns[number].append(tile)
+    tops = [min(column, key=lambda tile: tile.upper_km) for column in columns.values()]
+    drops_km = np.array([tile.lower_km - tile.upper_km for tile in tiles])
+    across_km = drops_km / np.tan(np.radians([tile.dip_deg for tile in tiles]))
+    dip = math.degrees(math.atan2(drops_km.sum(), across_km.sum()))
+    upper = float(np.median([tile.upper_km for tile in tops]))
+    middles = traces.continuous(np.array([tile.line.mean(axis=0) for tile in tops]))
+    way = 1 if traces.rightness(middles, traces.strike_deg(tops[len(tops) // 2].line) + 90) > 0 else -1
+    line = traces.continuous(np.vstack([tops[::way][0].line[0], middles[::way], tops[::way][-1].line[-1]]))
+    lower = upper + float(drops_km.sum()) / len(columns)  # which keeps the area
+    direction = traces.strike_deg(line) + 90
+    return replace(
+        tops[0],
+        line=line,
+        dip_deg=dip,
+        dip_direction_deg=direction,
+        upper_km=upper,
+        lower_km=lower,
+        is_top_edge=True,
+    )
+
+
+def _outline(fault: Fault) -> Any:
+    """The ground above a fault. An interface lies under land that its trace, at the trench, never touches."""
+    top = traces.continuous(np.column_stack([fault.lon, fault.lat]))
+    bottom = traces.moved_down_dip(top, fault.lower_depth_km - fault.upper_depth_km, fault.dip_deg)
+    return shapely.make_valid(shapely.Polygon(np.vstack([top, bottom[::-1], top[:1], top[:1]])))

@@ -1,0 +1,80 @@
+"""The formats that become a table. To add one, write its reader and list it in `FORMATS`."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from eewsim.inputs import delimited, layers, markup, workbook
+from eewsim.inputs.columns import Column
+from eewsim.inputs.files import Source, open_source
+from eewsim.inputs.options import TableOptions
+from eewsim.inputs.read import Account
+from eewsim.inputs.table import Table
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Sequence[Column]], Table]
+
+
+def _starts(*magic: bytes) -> Callable[[Source], bool]:
+    return lambda source: source.data.startswith(magic)
+
+
+def _root(*tags: str) -> Callable[[Source], bool]:
+    return lambda source: (markup.root_tag(source) or "").lower() in tags
+
+
+def _refused(name: str, recognises: Callable[[Source], bool], remedy: str) -> Format:
+    def read(source: Source, columns: Sequence[Column]) -> Table:
+        raise source.account.refusal(f"The file is {name}, which cannot be read here", remedy)
+
+    return Format(name, recognises, read)
+
+
+# The first that recognises the contents reads them. Binary formats come first.
+FORMATS = (
+    Format("Excel workbook", _starts(b"PK\x03\x04"), workbook.read_workbook),
+    Format("shapefile", _starts(b"\x00\x00\x27\x0a"), layers.read_gis),
+    Format("GeoPackage", _starts(b"SQLite format 3"), layers.read_gis),
+    _refused("an old or locked Excel workbook", _starts(b"\xd0\xcf\x11\xe0"), "Save it as .xlsx or CSV."),
+    _refused("a PDF document", _starts(b"%PDF"), "Export the data as CSV."),
+    _refused("a raster", _starts(b"II*\0", b"MM\0*", b"II+\0", b"\x89HDF"), "Name a table or a map layer."),
+    Format("StationXML", _root("fdsnstationxml"), markup.read_stationxml),
+    Format("QuakeML", _root("quakeml"), markup.read_quakeml),
+    Format("KML", _root("kml"), markup.read_kml),
+    _refused(
+        "a web page",
+        lambda source: _root("html")(source) and "<pre" not in source.text.lower(),
+        "The download may have failed: fetch the data again.",
+    ),
+    _refused(
+        "an unknown kind of XML",
+        lambda source: source.text[:1000].lstrip().startswith("<?xml"),
+        "Use StationXML, QuakeML or KML.",
+    ),
+    _refused(
+        "a Git LFS pointer",
+        lambda source: source.text.startswith("version https://git-lfs"),
+        "Fetch the data with `git lfs pull`.",
+    ),
+    Format("GeoJSON", lambda source: bool(re.match(r"\s*(\{|\[\s*[{\]])", source.text)), layers.read_json),
+    Format("table", lambda source: True, delimited.read_delimited),
+)
+
+
+def read_table(path: str | Path, options: TableOptions, columns: Sequence[Column]) -> Table:
+    """The file as a table, with the wanted columns located."""
+    return table_of(open_source(Account(Path(path)), options), columns)
+
+
+def table_of(source: Source, columns: Sequence[Column]) -> Table:
+    found = next(candidate for candidate in FORMATS if candidate.recognises(source))
+    source.account.format = found.name
+    table = found.read(source, columns)
+    table.find(columns)
+    source.account.counts[table.noun] = len(table)
+    return table

@@ -1,0 +1,119 @@
+"""Measured latencies: one for each station, or a sample to draw from."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from eewsim.arrays import Floats
+from eewsim.inputs.columns import CODE, LATENCY, NETWORK
+from eewsim.inputs.formats import read_table
+from eewsim.inputs.numbers import is_number
+from eewsim.inputs.options import TableOptions
+from eewsim.inputs.read import Read
+from eewsim.inputs.table import Table
+
+_LONGEST_S = 3600.0
+_SUSPECT_MEDIAN_S = 30.0
+
+
+def join_latencies(stations: pd.DataFrame, path: str | Path, options: TableOptions) -> Read[pd.DataFrame]:
+    """The stations, with `latency_s` set for those in the file. Several rows of a station give their median.
+
+    A code without a network matches `NET.STA` where only one network has it.
+    """
+    table, latency = _read(path, options)
+    account = table.account
+    if table.header is None and CODE not in table:
+        before = [index for index in range(table.found[LATENCY]) if index not in table.found.values()]
+        with_network = len(before) > 1 and all(len(cell) <= 2 for cell in table.cells[before[0]])
+        table.found.update(zip((NETWORK, CODE) if with_network else (CODE,), before, strict=False))
+    table.require(CODE, what="station codes")
+    listed = [
+        _key(code, network) for network, code in zip(table.texts(NETWORK), table.texts(CODE), strict=True)
+    ]
+    medians = pd.Series(latency, index=listed).dropna().groupby(level=0).median()
+    ours = [_key(code) for code in stations["code"]]
+    theirs, bare_ours = pd.Series(medians.index, index=_bare(medians.index)), pd.Index(_bare(pd.Index(ours)))
+    only_theirs = theirs[~theirs.index.duplicated(keep=False)].to_dict()
+    matched: list[str | None] = []
+    for code, bare, shared in zip(ours, bare_ours, bare_ours.duplicated(keep=False), strict=True):
+        other = None if shared else only_theirs.get(bare)
+        matched.append(code if code in medians.index else other if bare in (code, other) else None)
+    found = np.array([code is not None for code in matched], dtype=bool)
+    if not found.any():
+        raise account.refusal(
+            f"None of its codes, such as {medians.index[0]!r}, is a station's, such as {next(iter(ours), '')!r}",
+            "Write them alike, or name the right column with `columns: {code: ...}`.",
+        )
+    joined = stations.copy()
+    joined.loc[found, "latency_s"] = medians[[code for code in matched if code is not None]].to_numpy()
+    unused = medians.index.difference([code for code in matched if code is not None])
+    account.tally("unused", len(unused), "Left out, latencies of other stations", unused)
+    account.tally(
+        "unmatched",
+        int((~found).sum()),
+        "Stations that are not in this file, and keep the latency of their link",
+        stations["code"][~found],
+        "Make sure that their `telemetry` has a realistic latency.",
+    )
+    table.note_columns()
+    account.counts.update(stations=len(medians), kept=int(found.sum()))
+    summary = f"Latencies of {len(medians):,} stations, median {medians.median():.3g} s"
+    return account.result(joined, f"{summary}; {found.sum():,} of them joined")
+
+
+def read_latency_samples(path: str | Path, options: TableOptions) -> Read[Floats]:
+    """Every latency in the file, in seconds."""
+    table, latency = _read(path, options)
+    samples = latency[~np.isnan(latency)]
+    table.note_columns()
+    table.account.counts["kept"] = samples.size
+    return table.account.result(samples, f"{samples.size:,} latencies, median {np.median(samples):.3g} s")
+
+
+def latencies_s(table: Table) -> Floats:
+    """The table's latencies, NaN where it gives none."""
+    latency = table.numbers(LATENCY)
+    in_ms = "If these are milliseconds, give `units: {latency: ms}`."
+    table.refuse_any(LATENCY, latency < 0, "is a negative latency", "Correct it, or leave the cell empty.")
+    table.refuse_any(LATENCY, latency > _LONGEST_S, "is a latency of more than an hour", in_ms)
+    known = latency[~np.isnan(latency)]
+    if known.size and np.median(known) > _SUSPECT_MEDIAN_S and not table.stated_unit(LATENCY):
+        table.account.warn(f"The median latency is {np.median(known):g} s, too long for a warning", in_ms)
+    return latency
+
+
+def _read(path: str | Path, options: TableOptions) -> tuple[Table, Floats]:
+    table = read_table(path, options, (LATENCY, CODE, NETWORK))
+    if LATENCY not in table:
+        numeric = [
+            index
+            for index, cells in enumerate(table.cells)
+            if index not in table.found.values() and 2 * sum(map(is_number, cells)) > len(cells)
+        ]
+        if len(numeric) == 1:
+            table.found[LATENCY] = numeric[0]
+            table.account.note(
+                f"Assumed that {table.label(LATENCY)}, the only column of numbers, is the latency"
+            )
+    table.require(LATENCY, what="latencies")
+    latency = latencies_s(table)
+    if not table.leave_out(
+        np.ones(len(table), bool), np.isnan(latency), "no_latency", "without a latency"
+    ).any():
+        raise table.account.refusal(
+            f"{table.label(LATENCY)} is empty", "Name the right column with `columns:`."
+        )
+    return table, latency
+
+
+def _key(code: str, network: str = "") -> str:
+    """`NET.STA`, also from `NET_STA` and from the id of a channel."""
+    parts = code.upper().replace("_", ".").split(".")
+    parts = parts[:2] if len(parts) == 4 else parts
+    return ".".join([network.upper(), *parts] if network and len(parts) == 1 else parts)
+
+
+def _bare(codes: pd.Index) -> list[str]:
+    return [code.rpartition(".")[2] for code in codes]
