@@ -126,7 +126,8 @@ def earthquakes(groups: list[Group], seed: int, area: Region | None, ledger: Led
         ledger.warn(("earthquakes",), cause, "Give them an annual_rate.")
         sources = {index: _source(groups[index], seed, area, ledger, relative=True) for index in sources}
     elif unrated:
-        ledger.note("No group of earthquakes has a rate, so weights are relative and no figure is per year.")
+        equal = ", and each group or single event weighs the same" if len(unrated) > 1 else ""
+        ledger.note(f"No group of earthquakes has a rate, so no figure is per year{equal}.")
     with ledger.part("earthquakes"):
         _refuse_repeated_ids(groups, ledger)
         if (total := sum(map(len, sources.values()))) > limits.EARTHQUAKES:
