@@ -15,13 +15,13 @@ class Profile(Strict):
     """The physics of a region. The defaults are California's."""
 
     stress_drop_mpa: Stress = 10.0
-    """Median stress drop of crustal earthquakes: that of the Brune source with the same high frequencies."""
+    """Median stress drop, in Brune's sense, of crustal earthquakes from M5.5 up. Smaller ones have less."""
     interface_stress_drop_mpa: Stress = 19.0
-    """The same for earthquakes on a subduction interface."""
+    """The same for an M8 on a subduction interface. It grows with magnitude."""
     intraslab_stress_drop_mpa: Stress = 100.0
-    """The same for earthquakes inside a slab."""
+    """The same for an M8 inside a slab."""
     stress_drop_sigma: Scatter = 0.23
-    """Scatter of the stress drop between earthquakes, in log10."""
+    """Scatter of the stress drop between crustal earthquakes, in log10; 1.5 times this for the others."""
     q0: Annotated[float, Field(ge=20, le=5000, strict=True)] = 180.0
     """Quality factor of S waves in the crust at 1 Hz."""
     q_exponent: Annotated[float, Field(ge=0, le=1.5, strict=True)] = 0.45
@@ -31,18 +31,18 @@ class Profile(Strict):
     far_spreading: Exponent = 0.5
     """The same beyond `crossover_km`."""
     crossover_km: Annotated[float, Field(ge=10, le=500, strict=True)] = 40.0
-    """Distance at which waves trapped in the crust take over from direct ones."""
+    """Distance at which waves trapped in the crust take over from direct ones. For crustal sources."""
     kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
-    """Median loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
+    """Mean loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
     kappa_sigma: Scatter = 0.18
     """Scatter of kappa between sites, in log10."""
     site_sigma: Scatter = 0.15
-    """Scatter of amplification between sites of one Vs30, in log10."""
+    """Scale of the scatter in amplification between sites of one Vs30, in log10."""
     ground_motion_region: Literal["global", "china-turkey", "italy-japan"] = "global"
     """Regional attenuation of the ground-motion model (Boore et al. 2014) that gives shaking at sites."""
     basis: str = (
         "Stress drop, Q, spreading and kappa after Campbell (2003). "
-        "Subduction stress drops and all scatters are fitted to ground-motion models."
+        "Unverified: subduction stress drops and all scatters, which are fitted to ground-motion models."
     )
     """Where the numbers come from, and which are unverified."""
 
@@ -50,10 +50,17 @@ class Profile(Strict):
 PROFILES = {
     "california": Profile(),
     "japan": Profile(
+        q0=150.0,
         ground_motion_region="italy-japan",
-        basis="Unverified: California's parameters.",
+        basis="Q is California's, lowered to give the extra attenuation that Boore et al. (2014) find in "
+        "Japan. Unverified: the rest, which is California's.",
     ),
-    "cascadia": Profile(basis="Unverified: California's parameters."),
+    "cascadia": Profile(
+        q0=263.0,
+        q_exponent=0.49,
+        basis="Unverified: Q, which follows Atkinson (1995) but is not checked against the paper, and the "
+        "rest, which is California's.",
+    ),
     "alborz": Profile(
         stress_drop_mpa=8.6,
         q0=146.0,

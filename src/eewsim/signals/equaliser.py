@@ -15,10 +15,10 @@ RATE_HZ = 100.0
 FREQUENCIES_HZ = np.geomspace(0.04, 32.0, 24)
 """Where a response is given."""
 
-SHELVES_HZ = np.array([0.2, 0.6, 1.6, 3.6, 7.5, 14.0, 26.0])
+SHELVES_HZ = np.array([0.2, 0.7, 2.2, 6.0, 12.0, 20.0, 30.0])
 SECTIONS = len(SHELVES_HZ) + 1
 RESONANCE_Q = 2.0
-DEEPEST_LOG_GAIN = -12.0  # far below any sensor's noise; deeper targets would only spoil the fit
+STEEPEST_FALL = 1.0  # of ln(gain) between frequencies, 21 dB an octave: chasing more would spoil the fit
 
 _SHELF_TANGENTS = np.tan(np.pi * SHELVES_HZ / RATE_HZ)
 _RATIOS = (np.tan(np.pi * FREQUENCIES_HZ / RATE_HZ)[:, None] / _SHELF_TANGENTS) ** 4
@@ -31,20 +31,20 @@ _LEAST_SQUARES = np.round(np.linalg.pinv(_WEIGHTS[:, None] * _BASIS) * _WEIGHTS,
 @njit(cache=True)
 def design(log_gain: Floats, resonance_hz: float, resonance_gain: float, sections: Floats) -> float:
     """Fill `sections` (rows of b1, b2, a1, a2) for ln(gain) at `FREQUENCIES_HZ`; return their factor."""
-    factor = 1.0
-    for shelf in range(SECTIONS):
-        step = 0.0
-        for i in range(len(log_gain)):
-            step += _LEAST_SQUARES[shelf, i] * max(log_gain[i], DEEPEST_LOG_GAIN)
-        if shelf < SECTIONS - 1:
-            shift = math.exp(step / 4)
-            zero, pole = _SHELF_TANGENTS[shelf] / shift, _SHELF_TANGENTS[shelf] * shift
-            factor *= shift**4 * _section(zero, math.sqrt(2.0), pole, math.sqrt(2.0), sections[shelf])
-        else:
-            tangent, root = math.tan(math.pi * resonance_hz / RATE_HZ), math.sqrt(resonance_gain)
-            peak = _section(tangent, root / RESONANCE_Q, tangent, 1 / (root * RESONANCE_Q), sections[shelf])
-            factor *= math.exp(step) * peak
-    return factor
+    log_steps = np.zeros(SECTIONS)  # of each shelf, then the gain at zero frequency
+    target = log_gain[0]
+    for i in range(len(log_gain)):
+        target = max(log_gain[i], target - STEEPEST_FALL)
+        for k in range(SECTIONS):
+            log_steps[k] += _LEAST_SQUARES[k, i] * target
+
+    tangent, root = math.tan(math.pi * resonance_hz / RATE_HZ), math.sqrt(resonance_gain)
+    factor = _section(tangent, root / RESONANCE_Q, tangent, 1 / (root * RESONANCE_Q), sections[-1])
+    for shelf in range(len(SHELVES_HZ)):
+        shift = math.exp(log_steps[shelf] / 4)
+        zero, pole = _SHELF_TANGENTS[shelf] / shift, _SHELF_TANGENTS[shelf] * shift
+        factor *= shift**4 * _section(zero, math.sqrt(2.0), pole, math.sqrt(2.0), sections[shelf])
+    return factor * math.exp(log_steps[-1])
 
 
 @njit(cache=True)

@@ -23,7 +23,7 @@ P_RMS, S_RMS = math.sqrt(4 / 15), math.sqrt(2 / 5)  # of a double couple, over a
 BLUR = 0.05  # share of the direct waves' energy that has no radiation pattern; the coda has none at all
 P_SCATTERED = (0.8 * P_RMS, 0.45 * P_RMS)  # on the vertical, and on each horizontal
 S_SCATTERED = (0.45 * S_RMS, 0.63 * S_RMS)
-STEEPENING = 0.5  # sine of the angle from the vertical at the surface, over that of the straight ray
+STEEPENING = 0.3  # sine of the angle from the vertical at the surface, over that of the straight ray
 
 SMOOTH_KNOTS = (0.12, 0.35)  # in durations
 ABRUPT_RISE = 0.2

@@ -31,10 +31,12 @@ VS30_EXPONENT = (0.2, 0.85, 0.85, 0.5)
 VS30_RANGE_M_S = (150.0, 1500.0)
 
 VERTICAL_AMPLIFICATION = 0.5  # the power of the horizontal amplification that the vertical has
+VERTICAL_KAPPA = 1.1  # relative to the horizontal
 VERTICAL_RESONANCE = 1.7  # its frequency, relative to the horizontal: Vp / Vs
 RESONANCE_LAYER_M = 30.0
 RESONANCE_HZ_SIGMA = 0.25  # log10
 RESONANCE_GAIN = 2.5  # the highest
+FLANK_SHARE, FLANK_OCTAVES = 0.3, 1.3
 
 # A site's own term is one draw for all frequencies and one at each of these, in units of `site_sigma`.
 COMMON_SCATTER = 0.7
@@ -59,8 +61,9 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     for index, bump in enumerate(bumps):
         own += np.outer(normals(keys, 4 + index), bump)
     own *= math.log(10) * profile.site_sigma
+    sigma = math.log(10) * profile.kappa_sigma
     kappa = np.outer(
-        profile.kappa_s * 10 ** (profile.kappa_sigma * normals(keys, 1)), math.pi * FREQUENCIES_HZ
+        profile.kappa_s * np.exp(sigma * normals(keys, 1) - sigma**2 / 2), math.pi * FREQUENCIES_HZ
     )
 
     # A sensor more than a quarter of a wavelength down misses the free surface and the soil's resonance.
@@ -72,9 +75,9 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     sites["resonance_hz"] = resonance_hz
     sites["resonance_gain"] = np.exp(peak)
 
-    sites["log_gain"][:, 0] = VERTICAL_AMPLIFICATION * (rock + soil) + own - kappa
+    sites["log_gain"][:, 0] = VERTICAL_AMPLIFICATION * (rock + soil) + own - VERTICAL_KAPPA * kappa
     sites["log_gain"][:, 1] = rock + soil + own - kappa
     # The generic curves are means over sites with resonances, so a resonance takes from its flanks.
     octaves = np.log2(FREQUENCIES_HZ / resonance_hz[:, :, None])
-    sites["log_gain"] -= 0.3 * peak[:, None, None] * np.exp(-0.5 * (octaves / 1.3) ** 2)
+    sites["log_gain"] -= FLANK_SHARE * peak[:, None, None] * np.exp(-0.5 * (octaves / FLANK_OCTAVES) ** 2)
     return sites
