@@ -65,7 +65,7 @@ def run(
 
 def show_results(stored: "Run") -> None:
     """A run's headline figures, the warning at its sites, and where its files are."""
-    from eewsim.study.writing import SIGNAL_NOTES
+    from eewsim.study.writing import DISTURBANCE_NOTE, SIGNAL_NOTES
 
     def shown(figures: dict[str, Any], name: str, pattern: str) -> str:
         return "-" if figures.get(name) is None else pattern.format(figures[name])
@@ -84,8 +84,14 @@ def show_results(stored: "Run") -> None:
         (name, *(shown(figures, *column) for column in columns.values()))
         for name, figures in networks.items()
     ]
-    console.table(("network", *columns), rows, stored.summary["name"])
+    titles = ["network", *columns]
+    if alarms := "false_alarms" in stored.tables:
+        titles.append("false alerts a year (95%)")
+        rows = [(*row, _false_alarms(networks[row[0]])) for row in rows]
+    console.table(titles, rows, stored.summary["name"])
     _show_sites(stored)
+    if alarms:
+        console.out.print(f"\n{DISTURBANCE_NOTE}")
     if note := SIGNAL_NOTES.get(stored.summary["signals"]):
         console.out.print(f"\n{note}")
     for name, status in {
@@ -96,6 +102,15 @@ def show_results(stored: "Run") -> None:
     report = stored.path / "report.html"
     where = f"Results are in {stored.path}" + (f"; open {report}" if report.is_file() else "")
     console.out.print("\n" + console.visible(where))
+
+
+def _false_alarms(figures: dict[str, Any]) -> str:
+    rates = [figures[f"false_alarms_per_year{end}"] for end in ("", "_low", "_high")]
+    rate, low, high = (
+        f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.0f}"
+        for value in rates
+    )
+    return f"{rate} ({low} to {high})" if rates[0] else f"none seen (under {high})"
 
 
 def _show_sites(stored: "Run") -> None:

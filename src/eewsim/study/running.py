@@ -8,21 +8,33 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 from eewsim.errors import InputError, Problem, did_you_mean, refuse
+from eewsim.study.false_alarms.tasks import disturbance_tasks
 from eewsim.study.output import Output, safe_name
 from eewsim.study.rows import columns_for
 from eewsim.study.simulation import Simulator
 from eewsim.study.snapshot import self_contained
 from eewsim.study.stored import Run
 from eewsim.study.tasks import Chunk, tasks_of
-from eewsim.study.workers import perform_all
+from eewsim.study.workers import Work, perform_all
 from eewsim.study.world import World
 from eewsim.study.writing import write_run
 from eewsim.version import __version__
 
 Progress = Callable[[int, int], None]
 """Told how much is done, and of how much."""
+
+
+class Named(Work, Protocol):
+    """A task of a run: `name` is that of its chunk, and `size` its share of the progress."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def size(self) -> int: ...
 
 
 def default_folder(name: str) -> Path:
@@ -61,8 +73,9 @@ def run_world(
     fingerprint = _fingerprint(world, scenario_yaml)
     if resume and _is_finished(folder, fingerprint, force):
         return Run(folder)
+    simulator = Simulator(world)
+    tasks: list[Named] = [*tasks_of(world), *disturbance_tasks(simulator)]
     chunks = _Chunks(folder, fingerprint, resume, force)
-    simulator, tasks = Simulator(world), list(tasks_of(world))
     with chunks.guarded():
         left = [task for task in tasks if not chunks.has(task.name)]
         total = sum(task.size for task in tasks)
@@ -82,6 +95,7 @@ def run_world(
             scenario_yaml,
             columns,
             (chunks.load(t.name) for t in tasks),
+            disturbed=bool(world.scenario.disturbances and world.scenario.disturbances.causes),
             fingerprint=fingerprint,
         )
         if finish:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from eewsim.earth.earthquake import Earthquake
 from eewsim.scoring.measurements import measure_stations
@@ -47,6 +47,8 @@ class Chunk(TypedDict):
     texts: dict[str, str]
     """By table: its rows as CSV. Under EARTHQUAKES_FILE: each earthquake as a line of JSON."""
     sums: dict[str, list[list[float]]]
+    tallies: NotRequired[list[dict[str, Any]]]
+    """Of false alarms."""
 
 
 def tasks_of(world: World) -> Iterator[Task]:

@@ -11,6 +11,7 @@ import numpy as np
 from eewsim.algorithms.presets import build_systems
 from eewsim.arrays import Floats
 from eewsim.study import totals
+from eewsim.study.false_alarms import tally
 from eewsim.study.snapshot import DATA, write_world
 from eewsim.study.tables import csv_text, read_table, write_table
 from eewsim.study.tasks import EARTHQUAKES_FILE, Chunk
@@ -23,6 +24,9 @@ SIGNAL_NOTES = {
     "arrivals": "Signals are arrivals: pure geometry, with exact picks and the true source. Real alerts come later "
     "and are less accurate.",
 }
+DISTURBANCE_NOTE = (
+    "False-alarm rates follow from the rates and amplitudes of disturbances that the scenario assumes."
+)
 _EVENT_FIGURES = (
     "network",
     "magnitude",
@@ -41,12 +45,16 @@ def write_run(
     scenario_yaml: str,
     columns: Mapping[str, Sequence[str]],
     chunks: Iterable[Chunk],
+    disturbed: bool = False,
     **more_summary: Any,
 ) -> None:
-    """Write every table and the summary. Chunks are taken one at a time, in the order given."""
+    """Write every table and the summary. Chunks are taken one at a time, in the order given.
+
+    `disturbed` says that they include the tasks of the disturbances.
+    """
     (folder / "scenario.yaml").write_text(scenario_yaml, encoding="utf-8")
     write_world(world, folder)
-    sums = _join(folder, columns, chunks)
+    sums, tallies = _join(folder, columns, chunks)
     summed = totals.Totals(
         world,
         read_table(folder / "events.csv", _EVENT_FIGURES),
@@ -67,6 +75,11 @@ def write_run(
             for s in systems
             if s.magnitude is None and s.min_magnitude is not None
         ]
+    if disturbed:
+        alarms, all_causes = tally.summarise(world, tallies)
+        write_table(folder / "false_alarms.csv", alarms, tally.COLUMNS)
+        networks = {name: figures | all_causes[name] for name, figures in networks.items()}
+        notes.append(DISTURBANCE_NOTE)
     summary = {
         "format": FORMAT,
         "version": __version__,
@@ -87,11 +100,14 @@ def write_run(
     )
 
 
-def _join(folder: Path, columns: Mapping[str, Sequence[str]], chunks: Iterable[Chunk]) -> dict[str, Floats]:
+def _join(
+    folder: Path, columns: Mapping[str, Sequence[str]], chunks: Iterable[Chunk]
+) -> tuple[dict[str, Floats], list[tally.Tally]]:
     paths = {name: folder / f"{name}.csv" for name in columns} | {
         EARTHQUAKES_FILE: folder / DATA / EARTHQUAKES_FILE
     }
     sums: dict[str, Floats] = {}
+    tallies: list[tally.Tally] = []
     with ExitStack() as stack:
         files = {
             name: stack.enter_context(path.open("w", encoding="utf-8", newline=""))
@@ -104,4 +120,5 @@ def _join(folder: Path, columns: Mapping[str, Sequence[str]], chunks: Iterable[C
                 files[name].write(text)
             for name, values in chunk["sums"].items():
                 sums[name] = sums.get(name, 0.0) + np.array(values)
-    return sums
+            tallies += [tally.Tally(**fields) for fields in chunk.get("tallies", ())]
+    return sums, tallies
