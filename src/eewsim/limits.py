@@ -1,6 +1,7 @@
 """The largest inputs that eewsim accepts. Each is checked before the memory is taken."""
 
 STATIONS_PER_NETWORK = 100_000
+STATIONS_IN_A_STUDY = 2_000_000
 EARTHQUAKES = 10_000_000
 SITES = 100_000
 POPULATION_CELLS = 20_000_000

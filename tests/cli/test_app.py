@@ -67,7 +67,7 @@ def test_an_interrupt_is_clean(eewsim, monkeypatch):
     eewsim("init", "s.yaml")
     monkeypatch.setattr(checking, "check", interrupted)
     status, _, err = eewsim("check", "s.yaml")
-    assert (status, err.strip()) == (130, "Interrupted.")
+    assert (status, err.strip()) == (1, "Interrupted.")
 
 
 def test_a_users_text_is_neither_markup_nor_wrapped(capsys):

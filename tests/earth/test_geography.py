@@ -92,6 +92,11 @@ def test_districts_are_not_counted_twice():
     )  # the 2020 census
 
 
+def test_suburbs_do_not_make_a_country_larger_than_it_is():
+    world = towns()
+    assert world.population[world.country == "AU"].sum() == pytest.approx(25.4e6, rel=0.1)  # the 2021 census
+
+
 def test_a_city_is_spread_over_the_land_around_it():
     region = Region(-78, -13, -76, -11)
     lat, lon, people = builtin_population(region)

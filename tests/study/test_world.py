@@ -84,7 +84,7 @@ def test_a_group_without_a_rate_makes_every_group_weigh_one(tmp_path):
     world = world_of(tmp_path, f"earthquakes: [{EVENT}, {RATED}, {AREA}, {faults}]")
     assert not world.earthquakes.absolute_rates
     assert [total(world.earthquakes, name) for name in ("one", "rated", "area", "faults")] == pytest.approx(
-        [1] * 4
+        [3 / (len(world.earthquakes) - 1), 1, 1, 1]
     )
     assert "no figure is per year" in str(*world.warnings)
 

@@ -27,16 +27,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         app([word for word in given[:end] if word != "--debug"] + given[end:], prog_name="eewsim")
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
-            print("Interrupted.", file=sys.stderr)
+            return _interrupted(stop)
         return stop.code if isinstance(stop.code, int) else int(bool(stop.code))
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
-        return _INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        return _interrupted(interrupt)
     except Exception as error:
         if debug:
             traceback.print_exc()
         return _tell(error, debug)
     return 0
+
+
+def _interrupted(stop: BaseException | None) -> int:
+    """A run's interrupt says how to go on; Typer buries it under exits of its own."""
+    while stop is not None and not (isinstance(stop, KeyboardInterrupt) and stop.args):
+        stop = stop.__context__
+    print(stop or "Interrupted.", file=sys.stderr)
+    return 1
 
 
 def _tell(error: Exception, debug: bool) -> int:
@@ -47,4 +54,6 @@ def _tell(error: Exception, debug: bool) -> int:
         return 2
     cause = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(".:")
     console.errors([cause if debug else f"{cause}. Add --debug to see where."])
+    for note in getattr(error, "__notes__", ()):
+        console.err.print(console.visible(note))
     return 1

@@ -181,6 +181,8 @@ class Faults(FaultOptions, Drawn):
     """Faults written in place, instead of a file or beside it."""
     tectonic: Tectonic | None = None
     """The setting of every fault, unless one written in place has its own. Default: by its type."""
+    linked: bool = True
+    """Let a large rupture run on into a fault that continues its own."""
 
     @model_validator(mode="after")
     def _has_faults(self) -> Self:

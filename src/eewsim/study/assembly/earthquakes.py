@@ -126,8 +126,14 @@ def earthquakes(groups: list[Group], seed: int, area: Region | None, ledger: Led
         ledger.warn(("earthquakes",), cause, "Give them an annual_rate.")
         sources = {index: _source(groups[index], seed, area, ledger, relative=True) for index in sources}
     elif unrated:
-        equal = ", and each group or single event weighs the same" if len(unrated) > 1 else ""
+        equal = ", and each group weighs the same" if len(unrated) > 1 else ""
         ledger.note(f"No group of earthquakes has a rate, so no figure is per year{equal}.")
+    singles = [index for index in sources if isinstance(groups[index].spec, Event)]
+    sizes = [len(source) for index, source in sources.items() if index not in singles]
+    if singles and sizes and not all(source.absolute_rates for source in sources.values()):
+        # One named event must not count for as much as a whole group beside it.
+        ledger.note("A single event weighs as much as the average earthquake of the groups beside it.")
+        sources |= {index: _event(groups[index], seed, None, len(sizes) / sum(sizes)) for index in singles}
     with ledger.part("earthquakes"):
         _refuse_repeated_ids(groups, ledger)
         if (total := sum(map(len, sources.values()))) > limits.EARTHQUAKES:
@@ -151,7 +157,8 @@ def _source(group: Group, seed: int, area: Region | None, ledger: Ledger, relati
     drawn: dict[str, Any] = {"count": spec.count, "magnitude": span(spec.magnitude), "b": spec.b}
     if isinstance(spec, Faults):
         rate = 1.0 if relative else spec.annual_rate  # a total of 1 keeps the shares that slip rates give
-        source = FaultSource(seed, group.name, group.faults, annual_rate=rate, region=group.region, **drawn)
+        drawn |= {"annual_rate": rate, "region": group.region, "linked": spec.linked}
+        source = FaultSource(seed, group.name, group.faults, **drawn)
         for note in source.notes:
             ledger.note(f"Group {group.name}: {note[0].lower()}{note[1:]}")
         return source
@@ -165,9 +172,11 @@ def _source(group: Group, seed: int, area: Region | None, ledger: Ledger, relati
     return AreaSource(seed, group.name, region, depth_km=span(spec.depth_km), annual_rate=rate, **drawn)
 
 
-def _event(group: Group, seed: int, annual_rate: float | None) -> Source:
+def _event(group: Group, seed: int, annual_rate: float | None, weight: float = 1.0) -> Source:
     keys = group.spec.model_dump(exclude={"kind", "name", "annual_rate"})
-    quake = make_earthquake(seed, group.name, **keys, annual_rate=1.0 if annual_rate is None else annual_rate)
+    quake = make_earthquake(
+        seed, group.name, **keys, annual_rate=weight if annual_rate is None else annual_rate
+    )
     return FixedSource([quake], absolute_rates=annual_rate is not None)
 
 

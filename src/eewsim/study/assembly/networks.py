@@ -21,7 +21,6 @@ from eewsim.study.assembly import equipping, groups
 from eewsim.study.assembly.ledger import Ledger
 from eewsim.study.assembly.setting import filled_vs30
 
-STATIONS_IN_A_STUDY = 20 * limits.STATIONS_PER_NETWORK
 _SAME_PLACE_KM = 0.1
 _OF_THE_GROUND = ("elevation_m", "sensor_depth_m", "vs30_m_s")
 
@@ -55,7 +54,7 @@ class Builder:
         self.links = equipping.named_links(scenario, self.ledger)
         designs = {}
         for name in scenario.networks:
-            if self._station_count > STATIONS_IN_A_STUDY:
+            if self._station_count > limits.STATIONS_IN_A_STUDY:
                 break
             with self.ledger.part("networks", name):
                 line = lineage(self.ledger.tree, name)
@@ -119,8 +118,10 @@ class Builder:
 
     def _count(self, stations: int, key: KeyPath) -> None:
         self._station_count += stations
-        if self._station_count > STATIONS_IN_A_STUDY:
-            cause = f"the designs together hold more than the limit of {STATIONS_IN_A_STUDY:,} stations"
+        if self._station_count > limits.STATIONS_IN_A_STUDY:
+            cause = (
+                f"the designs together hold more than the limit of {limits.STATIONS_IN_A_STUDY:,} stations"
+            )
             raise self.ledger.refusal(key, cause, "Use fewer designs, or smaller ones.")
 
     def _add(
