@@ -14,6 +14,7 @@ import eewsim.algorithms
 import eewsim.processing
 from eewsim.algorithms.system import System
 from eewsim.errors import InputError, Problem, did_you_mean
+from eewsim.processing.parts import Part
 from eewsim.scenario.algorithm import DEFAULT_PRESET
 from eewsim.scenario.base import Strict
 
@@ -67,15 +68,15 @@ def spelled_out(algorithm: Mapping[str, Any], signals: str) -> dict[str, Any]:
 
 
 def lay_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Merge mappings at every depth. A part of another kind replaces the old one, and null removes a key.
+    """Merge mappings at every depth. A part of another kind replaces the old one, and null removes a part.
 
-    >>> lay_over({"a": {"kind": "x", "n": 1}, "b": 2}, {"a": {"m": 3}, "b": None})
+    >>> lay_over({"a": {"kind": "x", "n": 1}, "b": {}}, {"a": {"m": 3}, "b": None})
     {'a': {'kind': 'x', 'n': 1, 'm': 3}}
     """
     merged = dict(base)
     for name, value in changes.items():
         old = merged.get(name)
-        if value is None and name in merged:
+        if value is None and isinstance(old, Mapping):
             del merged[name]
         elif isinstance(value, Mapping) and isinstance(old, Mapping):
             same_kind = value.get("kind", old.get("kind")) == old.get("kind")
@@ -97,7 +98,7 @@ def _build(algorithm: Mapping[str, Any], signals: str) -> tuple[tuple[System, ..
     faults: list[Fault] = []
     for prefix, keys in choices:
         try:
-            system = _for_signals(System.model_validate(_with_preset(keys)), signals)
+            system = _for_signals(System.model_validate(_completed(_with_preset(keys), keys)), signals)
         except ValidationError as error:
             faults += [((*prefix, *path), cause, remedy) for path, cause, remedy in _explain(error)]
         except InputError as error:
@@ -138,6 +139,14 @@ def _with_preset(keys: Mapping[str, Any], depth: int = 0) -> dict[str, Any]:
     else:
         return own
     return lay_over(_with_preset(base, depth + 1), own)
+
+
+def _completed(merged: dict[str, Any], written: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes to a part that the preset left at its default need its kind; and empty `checks` means none."""
+    for name, field in System.model_fields.items():
+        if isinstance(field.default, Part) and isinstance(merged.get(name), Mapping):
+            merged[name] = {"kind": field.default.kind, **merged[name]}
+    return merged if written.get("checks", True) else merged | {"checks": {}}
 
 
 @cache

@@ -55,6 +55,8 @@ class System(Strict):
     """`centre`: waveforms travel in packets. `station`: only results travel, as soon as they are ready."""
     report_s: Annotated[float, Field(ge=0.1, le=60)] = 1.0
     """A pick's measures are passed on after each such step of data."""
+    peak_report_s: Annotated[float, Field(ge=0.1, le=60)] | None = None
+    """The same for peaks that go on growing after the P window. Default: `report_s`."""
     update_s: Annotated[float, Field(ge=0.05, le=60)] = 1.0
     """Time between the updates of an alert."""
     follow_s: Annotated[float, Field(ge=0, le=600)] = 25.0

@@ -1,6 +1,6 @@
-"""The centre: it reads its inbox, and issues alerts and their updates."""
+"""The centre: it takes in readings, and issues alerts and their updates."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import simpy
@@ -25,22 +25,15 @@ class Centre:
 
     def __init__(self, env: simpy.Environment, tracker: Tracker, publish: Callable[[Issued], object]) -> None:
         self.env, self.tracker, self.publish = env, tracker, publish
-        self.inbox = simpy.Store(env)
-        env.process(self._listen())
 
-    def arrive(self, transit: simpy.Event) -> None:
+    def receive(self, transit: simpy.Event) -> None:
         """Called when a parcel's time in transit is over."""
-        self.inbox.put(transit.value)
-
-    def _listen(self) -> Generator[simpy.Event, Parcel, None]:
-        while True:
-            parcel = yield self.inbox.get()
-            event = self.tracker.receive(parcel.reading, self.env.now)
-            if event is None or event.alert is not None:
-                continue
-            if alert := self.tracker.review(event, self.env.now):
-                self.env.process(self._issue(alert, parcel))
-                self.env.process(self._follow(event))
+        parcel: Parcel = transit.value  # type: ignore[assignment]
+        now_s = self.env.now
+        event = self.tracker.receive(parcel.reading, now_s)
+        if event is not None and event.alert is None and (alert := self.tracker.review(event, now_s)):
+            self.env.process(self._issue(alert, parcel))
+            self.env.process(self._follow(event))
 
     def _follow(self, event: Event) -> Process:
         system = self.tracker.system

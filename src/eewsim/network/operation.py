@@ -77,17 +77,14 @@ def operate(network: Network, feeds: Mapping[int, Feed], conditions: Conditions)
 
     def transmit(centre: Centre, parcel: Parcel) -> None:
         """The link: a bare timeout and not a process of its own, since there are hundreds to an earthquake."""
-        station = stations[parcel.reading.station]
-        delays_s = [max(0.0, parcel.arrives_s - env.now)]
-        if station.link.duplicates:
-            chance = (
-                conditions.uniform("duplicate", station.code, f"{parcel.sent_s:.3f}")
-                / station.link.duplicates
-            )
+        station, transit_s = stations[parcel.reading.station], parcel.arrives_s - parcel.sent_s
+        simpy.Timeout(env, transit_s, parcel).callbacks.append(centre.receive)
+        if duplicates := station.link.duplicates:
+            chance = conditions.uniform("duplicate", station.code, f"{parcel.sent_s:.3f}") / duplicates
             if chance < 1:
-                delays_s.append(delays_s[0] + chance * REPEAT_WITHIN_S)
-        for delay_s in delays_s:
-            env.timeout(delay_s, parcel).callbacks.append(centre.arrive)
+                simpy.Timeout(env, transit_s + chance * REPEAT_WITHIN_S, parcel).callbacks.append(
+                    centre.receive
+                )
 
     for system in network.systems:
         tracker = Tracker(system, network.knowledge, partial(current_to, system))

@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
+import numpy as np
 import simpy
+from numba import njit
 
 from eewsim.algorithms.messages import Reading
 from eewsim.algorithms.system import System
+from eewsim.arrays import Floats, Ints
 from eewsim.network.telemetry import Uplink
 from eewsim.processing.detection import Detection
 from eewsim.processing.window import TICK_S, ticks_in
@@ -39,44 +42,33 @@ def parcels_of(
     station: int, detection: Detection, system: System, uplink: Uplink, clock_error_s: float
 ) -> list[Parcel]:
     """The readings that a pick will give. Of those that share a packet, only the longest matters."""
-    journeys: dict[float, tuple[int, float, float]] = {}
-    for tick in _ticks_due(detection, system):
-        ready_s = max(detection.pick_s + tick * TICK_S, detection.detected_s)
+    plan, pick_s, series = system.plan, detection.pick_s, detection.series
+    stamp_s, whole_tick = pick_s + clock_error_s, min(detection.gap_tick, detection.clip_tick) - 1
+    clip_tick = detection.clip_tick if detection.clip_tick <= plan.p_ticks else math.inf
+    steps = ticks_in(system.report_s), ticks_in(system.peak_report_s or system.report_s)
+    parcels: dict[float, Parcel] = {}
+    for tick in _ticks_due(series, plan.shaking_rows, plan.p_ticks, plan.ticks, *steps).tolist():
+        ready_s = max(pick_s + tick * TICK_S, detection.detected_s)
         sent_s, arrives_s = uplink.carry(ready_s)
         if arrives_s < math.inf:
-            journeys[sent_s] = tick, ready_s, arrives_s
-    whole_tick = min(detection.gap_tick, detection.clip_tick) - 1
-    p_ticks = ticks_in(system.plan.p_window_s)
-    return [
-        Parcel(
-            Reading(
-                station,
-                detection.pick_s + clock_error_s,
-                system.plan.rows,
-                detection.series[:, : tick + 1].copy(),
-                min(tick, whole_tick),
-                detection.clip_tick <= min(tick, p_ticks),
-                detection.source,
-            ),
-            detection.pick_s,
-            ready_s,
-            sent_s,
-            arrives_s,
-        )
-        for sent_s, (tick, ready_s, arrives_s) in journeys.items()
-    ]
+            so_far, p_tick = series[:, : tick + 1], min(tick, whole_tick)
+            reading = Reading(
+                station, stamp_s, plan.rows, so_far, p_tick, tick >= clip_tick, detection.source
+            )
+            parcels[sent_s] = Parcel(reading, pick_s, ready_s, sent_s, arrives_s)
+    return list(parcels.values())
 
 
-def _ticks_due(detection: Detection, system: System) -> list[int]:
-    plan, last = system.plan, detection.series.shape[1] - 1
-    step, p_ticks, all_ticks = ticks_in(system.report_s), ticks_in(plan.p_window_s), ticks_in(plan.length_s)
-    due = [tick for tick in (*range(0, p_ticks, step), p_ticks) if tick <= last]
-    if last > p_ticks:
-        sent, *later = detection.series[plan.shaking_rows, p_ticks::step].T.tolist()
-        for count, peaks in enumerate(later, start=1):
-            if any(new > WORTH_SENDING * old for new, old in zip(peaks, sent, strict=True)):
-                due.append(p_ticks + count * step)
-                sent = peaks
-        if last == all_ticks != due[-1]:
-            due.append(last)
-    return due
+@njit(cache=True)
+def _ticks_due(
+    series: Floats, peak_rows: Ints, p_ticks: int, all_ticks: int, step: int, peak_step: int
+) -> Ints:
+    """Every step of the P window and its end; then the steps at which a peak has grown, and the very end."""
+    due = np.zeros(series.shape[1], np.bool_)
+    due[:p_ticks:step] = due[p_ticks : p_ticks + 1] = due[all_ticks : all_ticks + 1] = True
+    sent = p_ticks
+    for tick in range(p_ticks + peak_step, due.size, peak_step):
+        for row in peak_rows:
+            if series[row, tick] > WORTH_SENDING * series[row, sent]:
+                due[tick], sent = True, tick
+    return np.flatnonzero(due)

@@ -10,7 +10,7 @@ from eewsim.arrays import Floats
 from eewsim.processing.measures import Measure
 from eewsim.processing.picker import Trigger, pick
 from eewsim.processing.record import Record
-from eewsim.processing.window import Window
+from eewsim.processing.window import Window, ticks_in
 
 
 class Plan:
@@ -20,9 +20,10 @@ class Plan:
         self.trigger = trigger
         self.measures = tuple(measures.values())
         self.rows = {name: row for row, name in enumerate(measures)}
-        self.shaking_rows = [row for row, measure in enumerate(self.measures) if measure.follows_shaking]
+        self.shaking_rows = np.flatnonzero([measure.follows_shaking for measure in self.measures])
         self.length_s = max((measure.window_s for measure in self.measures), default=0.0)
         self.p_window_s = max((m.window_s for m in self.measures if not m.follows_shaking), default=0.0)
+        self.ticks, self.p_ticks = ticks_in(self.length_s), ticks_in(self.p_window_s)
         self.components = max([trigger.components, *(measure.components for measure in self.measures)])
         self.key = repr((trigger, self.measures))
 

@@ -84,7 +84,6 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> "pd.DataFram
             dtype=dict.fromkeys(TEXT_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
         )
     except (OSError, ValueError) as error:
