@@ -29,7 +29,10 @@ from eewsim.study.layers.grid import Frame
 from eewsim.version import __version__
 
 LAND, SEA, COAST, FAULT = "#f6f4ef", "#e3edf4", "#3c4650", "#6b3410"
-CREDITS = f"eewsim {__version__}. Azimuthal equidistant projection. Coast and borders: GSHHG. Towns: GeoNames (CC BY 4.0)."
+CREDITS = (
+    f"eewsim {__version__}. Azimuthal equidistant projection. "
+    "Coast and borders: GSHHG. Towns: GeoNames (CC BY 4.0)."
+)
 FILL, LINES, MARKS, LABELS = 1, 4, 6, 9
 """Heights in the stack: the coast lies between fills and lines."""
 MOST_SITE_LABELS = 30
@@ -158,21 +161,25 @@ class BaseMap:
             self.axes.add_collection(LineCollection(traces, zorder=LINES, **look), autolim=False)
             self.key("Fault", **look)
 
-    def sites(self, places: Places, remarks: Sequence[str] = ()) -> None:
+    def sites(self, places: Places, remarks: Sequence[str] = (), only: int | None = None) -> None:
         """Named squares, each with its remark. A name that no font can draw becomes its number among the sites."""
-        few = len(places) <= MOST_SITE_LABELS
-        names = [
-            name if plain(name, "") else f"Site {number}"
-            for number, name in enumerate(places.names, 1)
-            if few
-        ]
-        first = len(self._names)
         lat, lon = places.points.lat, places.points.lon
+        east, north = self.frame.to_east_north(lat, lon)
+        shown = np.flatnonzero(self.frame.holds(east, north)) if only is None else np.array([only])
+        few = shown.size <= MOST_SITE_LABELS
         look: dict[str, Any] = {"marker": "s", "size": 5.0 if few else 2.5, "edge_width": 1.0 if few else 0.4}
-        self.points(lat, lon, label="Site", names=names, zorder=MARKS + 1, **look)
-        shown = np.flatnonzero(self.frame.holds(*self.frame.to_east_north(lat, lon)))
-        for (*_, options), index in zip(self._names[first:], shown, strict=False):
-            options |= {"size": 8.0, "colour": "black", "remark": remarks[index] if remarks else ""}
+        self.points(lat[shown], lon[shown], label="Site", zorder=MARKS + 1, **look)
+        for index in shown.tolist() if few and places.names else ():
+            ((x, y),) = self._in_points(east[[index]], north[[index]])
+            self._room.take_around(x, y, 3)
+            name = plain(places.names[index], f"Site {index + 1}", 32)
+            options = {
+                "gap": 4.5,
+                "size": 8.0,
+                "colour": "black",
+                "remark": remarks[index] if remarks else "",
+            }
+            self._names.append((x, y, name, options))
 
     def towns(self, most: int = 16) -> None:
         """The largest towns for which there is room, once everything else is placed."""

@@ -81,7 +81,9 @@ class Geography:
 
         # Long straight edges, such as a border along a parallel, must bend with the projection.
         dense = shapely.segmentize(geometry, self.frame.region.width_deg / 100)
-        return shapely.simplify(shapely.transform(dense, project), _DETAIL * self.frame.width_km, False)
+        return shapely.simplify(
+            shapely.transform(dense, project), _DETAIL * self.frame.width_km, preserve_topology=False
+        )
 
 
 @lru_cache(maxsize=8)

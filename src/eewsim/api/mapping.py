@@ -1,0 +1,109 @@
+"""Draw maps from a stored run, or from a scenario."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from eewsim.api.running import ScenarioLike, checked_world, loaded_from
+from eewsim.earth.earthquake import Earthquake
+from eewsim.earth.seismicity import Earthquakes, FixedSource
+from eewsim.errors import refuse
+from eewsim.report.publishing import write_figures
+from eewsim.report.style import FORMATS
+from eewsim.study.layers.grid import Grid
+from eewsim.study.layers.survey import frame_of, require_known
+from eewsim.study.output import staged
+from eewsim.study.running import Progress, default_folder, only_networks, run_world
+from eewsim.study.stored import Run
+from eewsim.study.world import World
+
+
+def draw_maps(
+    source: Run | ScenarioLike,
+    output: str | Path | None = None,
+    *,
+    events: Sequence[str] = (),
+    sites: Sequence[str] = (),
+    networks: Sequence[str] = (),
+    user: str | None = None,
+    formats: Sequence[str] = ("png",),
+    cell_km: float | None = None,
+    workers: int | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Write maps with their GIS layers, and return the files. Without `events` or `sites`, the usual maps and figures.
+
+    From a run (or its folder) they are added to its `maps/`, or to `output/maps/`. From a scenario, the earthquakes
+    needed are simulated first, and the whole run goes to `output`, by default `outputs/<name>-maps`.
+    """
+    events, sites, networks, formats = (
+        list(dict.fromkeys([given] if isinstance(given, str) else given))
+        for given in (events, sites, networks, formats)
+    )
+    for kind in formats:
+        if kind not in FORMATS:
+            raise refuse(
+                f"{kind!r} is not a format of maps", f"Use one of: {', '.join(FORMATS)}.", place="--format"
+            )
+    written: list[Path] = []
+
+    def draw(run: Run, folder: Path, told: Progress | None = None) -> None:
+        chosen = _designs_named(run.world, networks)
+        drawn = write_figures(
+            run,
+            folder,
+            formats,
+            events=events,
+            sites=sites,
+            networks=chosen,
+            user=user,
+            cell_km=cell_km,
+            progress=told,
+        )
+        written.extend(path.relative_to(folder) for path in drawn.paths)
+
+    if isinstance(source, str | Path) and _names_folder(Path(source)):
+        source = Run(source)
+    if isinstance(source, Run):
+        folder = source.path if output is None else Path(output)
+        with staged(folder, adding=True) as stage:
+            draw(source, stage, progress)
+        return [folder / path for path in written]
+
+    loaded = loaded_from(source)
+    world, text = checked_world(loaded, networks), loaded.resolved_yaml()
+    require_known("site", sites, world.sites.names, world.path)
+    require_known("user", [] if user is None else [user], world.users, world.path)
+    if cell_km is not None:
+        Grid(frame_of(world), cell_km)
+    if events and not sites:
+        world = _only_earthquakes(world, events)
+        text += f"# {world.notes[-1]}\n"
+    folder = default_folder("-".join([world.name, *events, "maps"])) if output is None else Path(output)
+    run_world(
+        world, text, folder, workers=workers, force=force, progress=progress, finish=lambda r: draw(r, r.path)
+    )
+    return [folder / path for path in written]
+
+
+def _names_folder(path: Path) -> bool:
+    return path.is_dir() or not (path.exists() or path.suffix)
+
+
+def _designs_named(world: World, names: Sequence[str]) -> list[str]:
+    """In the order given; the name of a swept network stands for all of its variants."""
+    return [design.name for name in names for design in only_networks(world, [name]).designs]
+
+
+def _only_earthquakes(world: World, event_ids: Sequence[str]) -> World:
+    found: list[Earthquake] = []
+    seen = []
+    for quake in world.earthquakes:
+        seen.append(quake.event_id)
+        found += [quake] * (quake.event_id in event_ids)
+        if len(found) == len(event_ids):
+            break
+    require_known("event", event_ids, seen, world.path)
+    note = f"Of the scenario's earthquakes, only these were simulated: {', '.join(map(repr, event_ids))}."
+    return replace(world, earthquakes=Earthquakes([FixedSource(found)]), notes=[*world.notes, note])

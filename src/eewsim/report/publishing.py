@@ -1,0 +1,95 @@
+"""Which maps and figures a run gets, and writing them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from eewsim.report import style
+from eewsim.report.basemap import Placement
+from eewsim.report.figures import plots
+from eewsim.report.gis import write_layers
+from eewsim.report.maps import Chart
+from eewsim.report.scales import Scale
+from eewsim.study.layers.choice import chosen_layers
+from eewsim.study.layers.layer import Layer
+from eewsim.study.layers.survey import Survey
+from eewsim.study.stored import Run
+
+MOST_LINES = 8
+"""Designs in one figure."""
+
+
+@dataclass(frozen=True)
+class DrawnMap:
+    layer: Layer
+    scale: Scale
+    placement: Placement
+    paths: list[Path]
+    """The picture in each format, then the GIS files."""
+
+
+@dataclass(frozen=True)
+class DrawnFigure:
+    name: str
+    title: str
+    caption: str
+    paths: list[Path]
+
+
+@dataclass(frozen=True)
+class Published:
+    maps: list[DrawnMap] = field(default_factory=list)
+    figures: list[DrawnFigure] = field(default_factory=list)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for drawn in (self.maps, self.figures) for one in drawn for path in one.paths]
+
+
+def write_figures(
+    run: Run,
+    folder: Path,
+    formats: Sequence[str] = ("png",),
+    *,
+    events: Sequence[str] = (),
+    sites: Sequence[str] = (),
+    networks: Sequence[str] = (),
+    user: str | None = None,
+    cell_km: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Published:
+    """Write into `folder`/maps and `folder`/figures: the usual set, or only the maps of some events or sites."""
+    survey, published = Survey(run, user, cell_km), Published()
+    layers = chosen_layers(survey, events, sites, networks)
+    for done, layer in enumerate(layers, 1):
+        published.maps.append(publish_map(run, layer, folder / "maps", formats))
+        if progress:
+            progress(done, len(layers))
+    if not events and not sites:
+        published.figures.extend(
+            _figures(survey, (networks or run.networks)[:MOST_LINES], folder / "figures", formats)
+        )
+    return published
+
+
+def publish_map(run: Run, layer: Layer, folder: Path, formats: Sequence[str]) -> DrawnMap:
+    """One layer's pictures and GIS files."""
+    chart = Chart(run, layer)
+    base = chart.draw()
+    paths = base.save(folder / layer.name, formats) + write_layers(chart, folder)
+    return DrawnMap(layer, chart.scale, base.placement, paths)
+
+
+def _figures(
+    survey: Survey, networks: Sequence[str], folder: Path, formats: Sequence[str]
+) -> list[DrawnFigure]:
+    drawn = [
+        DrawnFigure(name, title, caption, style.save(figure, folder / name, formats))
+        for name, title, caption, figure in plots(survey, networks)
+    ]
+    if "false_alarms" in survey.run.tables:
+        from eewsim.report.tradeoff import draw_tradeoff
+
+        if paths := draw_tradeoff(survey.run, folder, formats):
+            drawn.append(DrawnFigure(paths[0].stem, "False alarms against speed", "", list(paths)))
+    return drawn

@@ -1,0 +1,49 @@
+"""Which layers to map: those asked for, or a set that stays small however large the run."""
+
+from collections.abc import Sequence
+
+from eewsim.study.layers.difference import difference_layers
+from eewsim.study.layers.earthquake import earthquake_layers, featured
+from eewsim.study.layers.layer import Layer
+from eewsim.study.layers.network import Coverage
+from eewsim.study.layers.region import region_layers
+from eewsim.study.layers.survey import Survey
+
+MOST_DESIGNS = 3
+MOST_EARTHQUAKES = {1: 4, 2: 3, 3: 2}
+"""By the number of designs mapped."""
+
+
+def usual_networks(survey: Survey) -> list[str]:
+    """The first few designs; of a sweep, the first, the middle and the last."""
+    names = survey.run.networks
+    if len(names) > MOST_DESIGNS and any(design.swept for design in survey.world.designs):
+        return [names[0], names[len(names) // 2], names[-1]]
+    return names[:MOST_DESIGNS]
+
+
+def chosen_layers(
+    survey: Survey, events: Sequence[str] = (), sites: Sequence[str] = (), networks: Sequence[str] = ()
+) -> list[Layer]:
+    """The layers of the given events and sites or, given neither, the usual set. The first network is the baseline."""
+    networks = list(dict.fromkeys(networks)) or usual_networks(survey)
+    coverages = [Coverage(survey, network) for network in networks]
+    usual, simulated = not events and not sites, not survey.replayed
+    if usual:
+        events = featured(survey, MOST_EARTHQUAKES.get(len(networks), 1))
+        sites = survey.world.sites.names[:1] if simulated else ()
+    of_sites = [coverage.site_layer(site) for site in dict.fromkeys(sites) for coverage in coverages]
+    layers = [
+        layer
+        for event_id in dict.fromkeys(events)
+        for network in networks
+        for layer in earthquake_layers(survey, network, event_id)
+    ]
+    if not (usual and simulated):
+        return layers + of_sites
+    regions, (baseline, *others) = region_layers(survey, networks), coverages
+    layers += [layer for network in networks for layer in regions[network]]
+    layers += [layer for coverage in coverages for layer in coverage.network_layers()] + of_sites
+    for coverage in others:
+        layers += difference_layers(coverage, baseline, regions[coverage.network], regions[baseline.network])
+    return layers

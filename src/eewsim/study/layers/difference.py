@@ -1,0 +1,65 @@
+"""Two designs: what one gains over the other, from layers on the same grid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eewsim.study.layers.layer import Gap, Layer, gaps
+from eewsim.study.layers.network import Coverage
+
+
+def difference_layers(
+    own: Coverage,
+    baseline: Coverage,
+    own_region: Sequence[Layer],
+    baseline_region: Sequence[Layer],
+    names: tuple[str, str] | None = None,
+) -> list[Layer]:
+    """Seconds gained by epicentre and, if both have a regional layer for it, the gain in timely alerts.
+
+    `names` are what to call the two, if not by their networks.
+    """
+    name, other = names or (own.network, baseline.network)
+    survey = own.survey
+    subtitle = f"{name} against {other}. Purple is better for {name}, orange worse."
+    own_s, baseline_s = own.alert_s + own.delivery_s, baseline.alert_s + baseline.delivery_s
+    alerts, baseline_alerts = ~np.isnan(own_s), ~np.isnan(baseline_s)
+    layers = [
+        Layer(
+            name=survey.name("warning-gain", name, "vs", other),
+            kind="difference",
+            title="Warning gained, by epicentre",
+            subtitle=subtitle,
+            quantity="gain_s",
+            label="How much sooner the first alert is received, for an epicentre here (s)",
+            basis=f"For {name}: {own.basis} For {other}: the same, with times set {baseline.offset_s:+.1f} s.",
+            grid=own.grid,
+            values=baseline_s - own_s,
+            network=own.network,
+            gaps=gaps(
+                Gap("gained", f"Only {name} alerts", alerts & ~baseline_alerts),
+                Gap("lost", f"Only {other} alerts", ~alerts & baseline_alerts),
+                Gap("no_alert", "Neither alerts", ~alerts & ~baseline_alerts),
+            ),
+            of_epicentres=True,
+        )
+    ]
+    chances = [layer for layer in (*own_region, *baseline_region) if layer.quantity == "timely_percent"]
+    if len(chances) == 2:
+        gain = chances[0].values - chances[1].values
+        layers.append(
+            Layer(
+                name=survey.name("timely-gain", name, "vs", other, *survey.user_parts),
+                kind="difference",
+                title="Gain in the chance of a timely alert",
+                subtitle=subtitle,
+                quantity="gain_percent",
+                label=f"Gain in the chance of an alert in time for {survey.threshold} (percentage points)",
+                basis=chances[0].basis,
+                grid=chances[0].grid,
+                values=gain,
+                network=own.network,
+                gaps=gaps(Gap("no_data", "Too few earthquakes", np.isnan(gain))),
+            )
+        )
+    return layers

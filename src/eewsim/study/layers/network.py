@@ -1,0 +1,147 @@
+"""For an epicentre at each place: how soon a network alerts, its blind zone, what it detects, what a site gets."""
+
+from functools import cached_property
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.scenario.delays import Reach
+from eewsim.study.layers.detection import smallest_magnitude
+from eewsim.study.layers.layer import Gap, Kind, Layer, gaps
+from eewsim.study.layers.survey import Survey, require_known
+from eewsim.study.quick import Rule, quick_alert_s
+
+CELLS = 25_000
+FEWEST_FOR_OFFSET = 5
+"""Simulated alerts needed before the geometry is shifted to match them."""
+
+
+class Coverage:
+    """One network's alert time over the map: geometry, shifted to agree with its simulated alerts."""
+
+    def __init__(self, survey: Survey, network: str) -> None:
+        self.survey, self.network = survey, network
+        self.design, self.grid = survey.run.design(network), survey.grid(survey.frame.cell_for(CELLS))
+        self.delivery_s = Reach(self.design.delivery).median_s
+
+    @cached_property
+    def misfits_s(self) -> Floats:
+        """Simulated alert time minus that of the geometry, for each earthquake that has both."""
+        events = self.survey.events(self.network).dropna(subset=["alert_s", "lat", "lon", "depth_km"])
+        misfits_s = events["alert_s"].to_numpy(float) - self._quick_s(
+            *events[["lat", "lon", "depth_km"]].T.values
+        )
+        return misfits_s[np.isfinite(misfits_s)]
+
+    @property
+    def offset_s(self) -> float:
+        return float(np.median(self.misfits_s)) if self.misfits_s.size >= FEWEST_FOR_OFFSET else 0.0
+
+    @cached_property
+    def alert_s(self) -> Floats:
+        """NaN where too few stations are in reach."""
+        alert_s = self._quick_s(*self.grid.lat_lon, self.survey.depth_km).reshape(self.grid.shape)
+        return np.where(np.isfinite(alert_s), alert_s + self.offset_s, np.nan)
+
+    @property
+    def basis(self) -> str:
+        return (
+            f"Computed from P travel times and typical delays, for an earthquake {self.survey.depth_km:g} km deep "
+            f"that every station picks. {self._agreement()}"
+        )
+
+    def network_layers(self) -> list[Layer]:
+        survey, rule = self.survey, Rule.of(self.design, self.survey.world.signals)
+        steps_s = np.linspace(0.0, np.nanmax(self.alert_s, initial=0.0) + self.delivery_s, 400)
+        reach_km = [survey.times.s_reach_km(survey.depth_km, time_s) for time_s in steps_s.tolist()]
+        points = survey.places(self.grid).points
+        smallest = smallest_magnitude(self.design, survey.world.signals, points, survey.depth_km)
+        least = f" Alerts also need an estimate of M{rule.min_magnitude:g}." if rule.min_magnitude else ""
+        return [
+            self._layer(
+                ("alert-time",),
+                "Time to the first alert, by epicentre",
+                "alert_s",
+                "Time from the origin until the centre alerts, for an epicentre here (s)",
+                self.alert_s,
+                self.basis,
+            ),
+            self._layer(
+                ("blind-zone",),
+                "Radius of the blind zone, by epicentre",
+                "blind_zone_km",
+                "Distance that S has covered when the alert is received, for an epicentre here (km)",
+                np.interp(self.alert_s + self.delivery_s, steps_s, reach_km),
+                f"{self.basis}{self._delivery()}",
+            ),
+            self._layer(
+                ("smallest-magnitude",),
+                "Smallest earthquake detected, by epicentre",
+                "magnitude",
+                f"Magnitude expected to trigger {rule.stations} station{'s' * (rule.stations > 1)}, for an epicentre here",
+                np.where(np.isfinite(smallest), smallest, np.nan).reshape(self.grid.shape),
+                f"Computed from the median P acceleration of Cua & Heaton (2007), {survey.depth_km:g} km deep, against "
+                f"each sensor's noise. Good to about half a unit, and extrapolated below M2.5.{least}",
+            ),
+        ]
+
+    def site_layer(self, site: str) -> Layer:
+        survey, sites = self.survey, self.survey.world.sites
+        require_known("site", [site], sites.names, survey.run.path)
+        at = sites[[sites.names.index(site)]].points
+        km = survey.places(self.grid).points.distance_km(at.lat[0], at.lon[0]).reshape(self.grid.shape)
+        return self._layer(
+            ("site", site),
+            f"Warning at {site}, by epicentre",
+            "warning_s",
+            "Warning before S at the site, for an epicentre here (s)",
+            survey.times.s_s(survey.depth_km, km) - self.alert_s - self.delivery_s,
+            f"{self.basis}{self._delivery()}",
+            site,
+        )
+
+    def _layer(
+        self,
+        parts: tuple[str, ...],
+        title: str,
+        quantity: str,
+        label: str,
+        values: Floats,
+        basis: str,
+        site: str | None = None,
+    ) -> Layer:
+        kind: Kind = "network" if site is None else "site"
+        name, subtitle = self.survey.name(*parts, self.network), self.survey.caption(self.network)
+        silent = gaps(Gap("no_alert", "No alert: too few stations in reach", np.isnan(values)))
+        words = (name, kind, title, subtitle, quantity, label, basis)
+        return Layer(*words, self.grid, values, self.network, silent, of_epicentres=True, site=site)
+
+    def _quick_s(self, lat: Floats, lon: Floats, depth_km: Floats | float) -> Floats:
+        if not lat.size:
+            return np.empty(0)
+        return quick_alert_s(self.design, self.survey.world.signals, self.survey.times, lat, lon, depth_km)
+
+    def _delivery(self) -> str:
+        return f" Delivery takes {self.delivery_s:.1f} s more." if self.delivery_s >= 0.05 else ""
+
+    def _agreement(self) -> str:
+        events, misfits_s = self.survey.events(self.network), self.misfits_s
+        missed = len(events) - int(events["alerted"].sum())
+        misses = (
+            f" {missed:,} of the {len(events):,} simulated earthquakes raised no alert." if missed else ""
+        )
+        if not misfits_s.size:
+            return f"No simulated alert checks it.{misses}"
+        if np.abs(misfits_s).max() < 0.05:
+            return f"It agrees with every simulated alert within 0.05 s.{misses}"
+        median_s = float(np.median(misfits_s))
+        by = f"{abs(median_s):.1f} s {'earlier' if median_s < 0 else 'later'}"
+        if misfits_s.size < FEWEST_FOR_OFFSET:
+            return (
+                f"Simulated alerts came {by}, but with only {misfits_s.size} no correction is made.{misses}"
+            )
+        spread_s = np.quantile(np.abs(misfits_s - median_s), 0.9)
+        return (
+            f"Times are set {by} to match the median of {misfits_s.size:,} simulated alerts; "
+            f"nine in ten of those then lie within {spread_s:.1f} s.{misses}"
+        )
