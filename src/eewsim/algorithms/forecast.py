@@ -84,13 +84,21 @@ class AroundStations(Forecast):
     points: tuple[tuple[float, float, float | None], ...]
     """Latitude, longitude and intensity."""
     radius_km: float
+    vs30_m_s: float | None = None
+    """The ground for which the intensities hold. Default: any."""
 
     def at(self, places: Places, scale: Scale) -> Floats:
-        levels = np.zeros(len(places))
-        for lat, lon, mmi in self.points:
-            near = places.points.distance_km(lat, lon) <= self.radius_km
-            levels[near] = np.maximum(levels[near], math.inf if mmi is None else from_mmi(mmi, scale))
-        return levels
+        mmi = np.zeros(len(places))
+        for lat, lon, level in self.points:
+            near = np.flatnonzero(places.points.distance_km(lat, lon) <= self.radius_km)
+            mmi[near] = np.maximum(mmi[near], math.inf if level is None else level)
+        rated = np.flatnonzero((mmi > 0) & (mmi < math.inf))
+        if self.vs30_m_s is not None:
+            factor = site_factor(places.vs30_m_s[rated], self.vs30_m_s)
+            moved = intensity.worden_mmi_from_pgv(intensity.worden_pgv_cm_s(mmi[rated]) * factor)
+            mmi[rated] = np.where(factor == 1, mmi[rated], moved)
+        mmi[rated] = from_mmi(mmi[rated], scale)
+        return mmi
 
 
 class Everywhere(Forecast):
@@ -108,8 +116,13 @@ class Perfect(Forecast):
     kind: Literal["perfect"] = "perfect"
 
 
-def from_mmi(mmi: float, scale: Scale) -> float:
-    """An intensity on another scale, by Worden et al. (2012)."""
+def from_mmi(mmi: Floats, scale: Scale) -> Floats:
+    """Intensities on another scale, by Worden et al. (2012)."""
     if scale == "pga_g":
-        return float(intensity.worden_pga_cm_s2(mmi)) / intensity.G_CM_S2
-    return mmi if scale == "mmi" else float(intensity.worden_pgv_cm_s(mmi))
+        return intensity.worden_pga_cm_s2(mmi) / intensity.G_CM_S2
+    return mmi if scale == "mmi" else intensity.worden_pgv_cm_s(mmi)
+
+
+def site_factor(vs30_m_s: Floats, reference_m_s: float) -> Floats:
+    """PGV on some ground over PGV on the reference (Matsuoka & Midorikawa 1994)."""
+    return (vs30_m_s / reference_m_s) ** -0.66

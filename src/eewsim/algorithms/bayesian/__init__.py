@@ -1,0 +1,1 @@
+"""The Virtual Seismologist: the most probable source, given envelopes and a prior."""

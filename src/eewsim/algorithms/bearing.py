@@ -1,0 +1,65 @@
+"""An epicentre from single stations: a direction and a distance from each."""
+
+import math
+from statistics import median
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from eewsim.algorithms.events import Event, Hypocentre, Observation
+from eewsim.algorithms.location import GridSearch
+from eewsim.algorithms.messages import Reading
+from eewsim.scenario.base import Strict
+
+
+class DistanceRelation(Strict):
+    """log10 of the epicentral distance in km = intercept + Σ slope · log10(measure)."""
+
+    slopes: Annotated[dict[str, float], Field(min_length=1)]
+    intercept: float
+
+    def distance_km(self, reading: Reading) -> float:
+        """NaN if a measure is unknown."""
+        values = [(slope, reading.p_value(measure)) for measure, slope in self.slopes.items()]
+        logs = (slope * math.log10(value) if value > 0 else math.nan for slope, value in values)
+        return 10 ** min(self.intercept + sum(logs), 5.0)
+
+
+class Bearing(GridSearch):
+    """The median of the epicentres that single stations find, until there are `from_picks` for a grid search.
+
+    The measures are read when a pick is accepted, so a check should hold it back until they are ready.
+    Stations that can give no direction put the event amid themselves.
+    """
+
+    kind: Literal["bearing"] = "bearing"  # type: ignore[assignment]
+    from_picks: Annotated[int, Field(ge=1)] = 3
+    back_azimuth: str = "back_azimuth_deg"
+    distance: DistanceRelation
+
+    @property
+    def needs(self) -> set[str]:
+        return {self.back_azimuth, *self.distance.slopes}
+
+    def locate(self, event: Event) -> Hypocentre:
+        earliest = event.earliest(self.max_picks)
+        if len(earliest) >= self.from_picks:
+            return super().locate(event)
+        fixes = [fix for o in earliest if not math.isnan(sum(fix := self._fix(event, o)))]
+        if not fixes:
+            return self.amid(event, earliest)
+        east_km, north_km, origin_s = (median(values) for values in zip(*fixes, strict=True))
+        return Hypocentre(east_km, north_km, self.depth_km, origin_s, timed=False)
+
+    def _fix(self, event: Event, observation: Observation) -> tuple[float, float, float]:
+        """East, north and origin time by one station."""
+        reading = observation.reading
+        distance_km = min(self.distance.distance_km(reading), self.reach_km)
+        if math.isnan(distance_km):
+            return math.nan, math.nan, math.nan
+        azimuth = math.radians(reading.p_value(self.back_azimuth))
+        return (
+            event.east_km.item(reading.station) + distance_km * math.sin(azimuth),
+            event.north_km.item(reading.station) + distance_km * math.cos(azimuth),
+            reading.pick_s - event.knowledge.curves(self.depth_km).at(distance_km)[0],
+        )

@@ -1,0 +1,1 @@
+"""A line source matched to the map of peak acceleration."""

@@ -1,0 +1,65 @@
+"""Magnitude from amplitudes that go on into the S wave."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from eewsim.algorithms.events import Observation, Size
+from eewsim.algorithms.magnitude import Relation, Sizer
+from eewsim.scenario.base import Seconds
+
+
+def heard_s(observation: Observation) -> float:
+    """The seconds after its pick that the centre knows of. A live station is silent while its peaks stand still."""
+    reading, event = observation.reading, observation.event
+    return max(reading.seconds, event.current_to(reading.station) - reading.pick_s if event else 0.0)
+
+
+def nearest(observations: Sequence[Observation], count: int) -> list[Observation]:
+    return sorted(observations, key=lambda o: (o.epicentral_km, o.reading.station))[:count]
+
+
+class Phases(Sizer):
+    """The median over the nearest stations, each by one relation until its S wave has passed and then by another.
+
+    A station's magnitude does not fall when it changes relation. Data end at a gap or at clipping, and
+    stations cut short in this way count only while there are no others.
+    """
+
+    kind: Literal["phases"] = "phases"
+    p_wave: Relation | None = None
+    """Without it, there is no magnitude until S."""
+    s_wave: Relation
+    after_s_wave_s: Seconds = 2.0
+    """S has passed this long after the centre expects it."""
+    stations: Annotated[int, Field(ge=1)] = 5
+    """At most this many count."""
+    wait_for: Annotated[int, Field(ge=1)] = 1
+    """Stations that must give a magnitude, or all that have triggered if they are fewer."""
+
+    @property
+    def needs(self) -> set[str]:
+        return {*self.s_wave.slopes, *(self.p_wave.slopes if self.p_wave else ())}
+
+    def size(self, observations: Sequence[Observation]) -> Size | None:
+        whole: list[float] = []
+        cut_short: list[float] = []
+        for observation in nearest(observations, 4 * self.stations):
+            if not math.isnan(magnitude := self._station_magnitude(observation)):
+                reading = observation.reading
+                (cut_short if reading.p_seconds < reading.seconds else whole).append(magnitude)
+            if len(whole) == self.stations:
+                break
+        if len(whole) + len(cut_short) < min(self.wait_for, self.stations, len(observations)):
+            return None
+        return Size(median(whole or cut_short[: self.stations]))
+
+    def _station_magnitude(self, observation: Observation) -> float:
+        early = self.p_wave.magnitude(observation) if self.p_wave else math.nan
+        if heard_s(observation) < observation.s_minus_p_s + self.after_s_wave_s:
+            return early
+        late = self.s_wave.magnitude(observation)
+        return early if early > late or math.isnan(late) else late

@@ -1,0 +1,17 @@
+title: A line source matched to the map of PGA
+source: After FinDer, by Böse, Heaton & Hauksson (2012), GJI 191, 803; Böse et al. (2018), GJI 212, 725
+status: follows the method's idea
+notes: >-
+  Templates are matched at the stations, not as images. The position given is the middle of the line, not the epicentre.
+  Its templates are crustal; docs/methods/presets-other.md gives the keys for a subduction zone.
+works_with: [waveform]
+needs_waveforms_for: the PGA at each station as it grows
+trigger: {kind: level, level_cm_s2: 3}
+measures:
+  pga_cm_s2: {kind: shaking-peak, component: horizontal, window_s: 240}
+association: {kind: gathering, window_s: 20, hold_s: 300}
+magnitude: {kind: line-source, floor_cm_s2: 3, model: {kind: bssa14}}
+shaking: {kind: source, model: {kind: bssa14}}
+min_stations: 3
+follow_s: 300
+reach_km: [0.001, 2000]  # all stations count, however far from the middle of the line

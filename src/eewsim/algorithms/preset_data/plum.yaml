@@ -1,0 +1,26 @@
+title: PLUM, shaking from shaking
+source: Kodera et al. (2018), BSSA 108, 983
+status: as published, with a causal intensity filter and an alert level of our own
+notes: >-
+  Every place expects the highest intensity seen within 30 km, corrected for Vs30. It starts when a station sees JMA
+  intensity 4 and a second has triggered; the level becomes `warning` at 5-lower, where JMA starts.
+  It has no source, so `min_magnitude` is unused.
+works_with: [waveform]
+needs_waveforms_for: the intensity at each station as it grows
+trigger: {kind: level, level_cm_s2: 3}
+measures:
+  jma_acceleration_cm_s2: {kind: jma-acceleration, window_s: 240}
+association: {kind: gathering, hold_s: 300}
+decision:
+  kind: votes
+  votes: 1
+  levels: [alert, warning]
+  thresholds:
+    jma_acceleration_cm_s2: [19.1, 60.3]  # intensities 3.5 and 4.5
+shaking: {kind: undamped, radius_km: 30}
+min_stations: 2
+processing_at: station
+report_s: 1
+update_s: 0.5
+follow_s: 400
+reach_km: [30]

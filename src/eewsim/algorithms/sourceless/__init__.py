@@ -1,0 +1,1 @@
+"""Parts of methods that warn without locating the earthquake."""

@@ -1,0 +1,82 @@
+"""JMA's instrumental intensity, made causal."""
+
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from eewsim.arrays import Floats, Ints
+from eewsim.processing.strongmotion import ShakingMeasure
+from eewsim.processing.window import Window
+
+HELD_S = 0.3
+RESPONSE_S = 6.0
+"""The filter's impulse response has died away by then."""
+BLOCK = 2048
+"""Transforms are a whole number of these long, so that few sizes are needed."""
+
+
+def jma_filter_gain(frequency_hz: ArrayLike) -> Floats:
+    """The weighting of acceleration in JMA's (1996) definition.
+
+    >>> jma_filter_gain([0.5, 5.0]).round(3).tolist()
+    [1.123, 0.41]
+    """
+    f = np.maximum(frequency_hz, 1e-12)
+    high_cut = np.polyval([0.000155, 0.00134, 0.009664, 0.0557, 0.241, 0.694, 1.0], (f / 10) ** 2)
+    return np.sqrt(-np.expm1(-((f / 0.5) ** 3)) / (f * high_cut))
+
+
+def jma_intensity(acceleration_cm_s2: ArrayLike) -> Floats:
+    """Intensity from the filtered acceleration that was held for 0.3 s (JMA 1996), not rounded.
+
+    >>> round(float(jma_intensity(60.3)), 2)
+    4.5
+    """
+    return 2 * np.log10(np.maximum(acceleration_cm_s2, 1e-30)) + 0.94
+
+
+class JmaAcceleration(ShakingMeasure):
+    """The level, in cm/s², that the filtered acceleration vector has reached for 0.3 s in all since the trigger.
+
+    JMA's filter has zero phase, and so needs the future. This one has the same gain and the least delay.
+    """
+
+    kind: Literal["jma-acceleration"] = "jma-acceleration"
+
+    def series(self, window: Window) -> Floats:
+        traces = np.array(self.traces(window), np.float32)
+        count, rate_hz = traces.shape[1], window.rate_hz
+        size = BLOCK * ((count + round(RESPONSE_S * rate_hz)) // BLOCK + 1)
+        weighted = np.fft.irfft(np.fft.rfft(traces, size) * _causal_response(rate_hz, size), size)[:, :count]
+        squared = np.einsum("ij,ij->j", weighted, weighted)
+        return np.sqrt(_held(squared, window.onset, self.ends(window), max(1, round(HELD_S * rate_hz))))
+
+
+@lru_cache(maxsize=64)
+def _causal_response(rate_hz: float, size: int) -> np.ndarray:
+    """The spectrum of the minimum-phase filter, found by folding the cepstrum of the gain."""
+    fine = 2 * round(50 * rate_hz)
+    frequency_hz = np.fft.rfftfreq(fine, 1 / rate_hz)
+    # The gain is zero at zero frequency, where its logarithm is needed.
+    cepstrum = np.fft.irfft(np.log(jma_filter_gain(np.maximum(frequency_hz, frequency_hz[1] / 6))))
+    cepstrum[1 : fine // 2] *= 2
+    cepstrum[fine // 2 + 1 :] = 0
+    impulse = np.fft.irfft(np.exp(np.fft.rfft(cepstrum)))[: round(RESPONSE_S * rate_hz)]
+    return np.fft.rfft(impulse, size).astype(np.complex64)
+
+
+@njit(cache=True)
+def _held(values: Floats, onset: int, ends: Ints, samples: int) -> Floats:
+    """The least of the largest `samples` values, from `onset` up to each of `ends`."""
+    out, largest = np.empty(ends.size), np.zeros(samples)
+    start, least = onset, 0
+    for tick in range(ends.size):
+        for value in values[start : ends[tick]]:
+            if value > largest[least]:
+                largest[least] = value
+                least = largest.argmin()
+        out[tick], start = largest[least], ends[tick]
+    return out
