@@ -34,7 +34,7 @@ class Profile(Strict):
     """Distance at which waves trapped in the crust take over from direct ones. For crustal sources."""
     kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
     """Mean loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
-    kappa_sigma: Scatter = 0.18
+    kappa_sigma: Scatter = 0.16
     """Scatter of kappa between sites, in log10."""
     site_sigma: Scatter = 0.15
     """Scale of the scatter in amplification between sites of one Vs30, in log10."""
@@ -51,9 +51,12 @@ PROFILES = {
     "california": Profile(),
     "japan": Profile(
         q0=150.0,
+        kappa_sigma=0.24,
+        site_sigma=0.21,
         ground_motion_region="italy-japan",
         basis="Q is California's, lowered to give the extra attenuation that Boore et al. (2014) find in "
-        "Japan. Unverified: the rest, which is California's.",
+        "Japan. Unverified: the wider scatter between sites, which is fitted to that of published period "
+        "measures, and the rest, which is California's.",
     ),
     "cascadia": Profile(
         q0=263.0,

@@ -30,7 +30,7 @@ CRUST_VS_KM_S = 3.5
 CRUST_DENSITY_KG_M3 = 2800.0
 FREE_SURFACE = 2.0
 P_TO_S = 3**-1.5  # (Vs / Vp) cubed
-P_SPREADING = 1.15  # P leaks out of the crust, where S is trapped
+P_SPREADING = 1.18  # P leaks out of the crust, where S is trapped
 P_CROSSOVER_KM = 10.0
 CROSSOVER_DEPTHS = 2.0  # waves from a deep source spread as body waves for this many times its depth
 # Waves from a slab or its top run through cold rock, and are not trapped in the crust.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eewsim.arrays import Floats, Keys
 from eewsim.randomness import key, normals, uniforms
 from eewsim.scenario.design import Station
 from eewsim.scenario.physics import Profile
@@ -42,6 +43,7 @@ FLANK_SHARE, FLANK_OCTAVES = 0.3, 1.3
 COMMON_SCATTER = 0.7
 SITE_TERM_HZ = (0.1, 0.35, 1.0, 3.0, 9.0)
 SITE_TERM_SCATTER = (0.8, 1.7, 1.2, 0.7, 0.7)
+WILDEST_SIGMAS = 2.0  # a network would move a station that stood on odder ground
 
 
 def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.ndarray:
@@ -57,20 +59,20 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     rock = np.interp(log_hz, np.log(ROCK_HZ), np.log(ROCK_AMPLIFICATION))
     soil = np.outer(np.log(ROCK_VS30_M_S / vs30_m_s), np.interp(log_hz, np.log(VS30_HZ), VS30_EXPONENT))
     bumps = np.array([np.interp(log_hz, np.log(SITE_TERM_HZ), knot) for knot in np.diag(SITE_TERM_SCATTER)])
-    own = np.outer(normals(keys, 0), COMMON_SCATTER / (1 + (SITE_TERM_HZ[0] / FREQUENCIES_HZ) ** 2))
+    own = np.outer(_draws(keys, 0), COMMON_SCATTER / (1 + (SITE_TERM_HZ[0] / FREQUENCIES_HZ) ** 2))
     for index, bump in enumerate(bumps):
-        own += np.outer(normals(keys, 4 + index), bump)
+        own += np.outer(_draws(keys, 4 + index), bump)
     own *= math.log(10) * profile.site_sigma
     sigma = math.log(10) * profile.kappa_sigma
     kappa = np.outer(
-        profile.kappa_s * np.exp(sigma * normals(keys, 1) - sigma**2 / 2), math.pi * FREQUENCIES_HZ
+        profile.kappa_s * np.exp(sigma * _draws(keys, 1) - sigma**2 / 2), math.pi * FREQUENCIES_HZ
     )
 
     # A sensor more than a quarter of a wavelength down misses the free surface and the soil's resonance.
     quarter_waves = np.outer(4 * buried_m / vs30_m_s, FREQUENCIES_HZ) ** 2
     own -= math.log(2) * quarter_waves / (1 + quarter_waves)
     peak = math.log(RESONANCE_GAIN) * uniforms(keys, 2) / (1 + (buried_m / RESONANCE_LAYER_M) ** 2)
-    resonance_hz = vs30_m_s / (4 * RESONANCE_LAYER_M) * 10 ** (RESONANCE_HZ_SIGMA * normals(keys, 3))
+    resonance_hz = vs30_m_s / (4 * RESONANCE_LAYER_M) * 10 ** (RESONANCE_HZ_SIGMA * _draws(keys, 3))
     resonance_hz = np.minimum(np.outer(resonance_hz, [VERTICAL_RESONANCE, 1.0]), 25.0)
     sites["resonance_hz"] = resonance_hz
     sites["resonance_gain"] = np.exp(peak)
@@ -81,3 +83,7 @@ def draw_sites(seed: int, stations: Sequence[Station], profile: Profile) -> np.n
     octaves = np.log2(FREQUENCIES_HZ / resonance_hz[:, :, None])
     sites["log_gain"] -= FLANK_SHARE * peak[:, None, None] * np.exp(-0.5 * (octaves / FLANK_OCTAVES) ** 2)
     return sites
+
+
+def _draws(keys: Keys, purpose: int) -> Floats:
+    return np.clip(normals(keys, purpose), -WILDEST_SIGMAS, WILDEST_SIGMAS)
