@@ -13,7 +13,7 @@ from eewsim.earth.geodesy import Region
 from eewsim.inputs.columns import KILOMETRES, POSITION, Column, key_of
 from eewsim.inputs.fault_attributes import signed_angle
 from eewsim.inputs.formats import read_table
-from eewsim.inputs.names import Texts, made_unique, matching
+from eewsim.inputs.names import Texts, among, made_unique, matching
 from eewsim.inputs.options import CatalogOptions
 from eewsim.inputs.positions import Positions, positions, refuse_if_none, within
 from eewsim.inputs.read import Read
@@ -206,7 +206,7 @@ def _earthquakes_only(table: Table, keep: Bools, options: CatalogOptions) -> Boo
     if options.event_types:
         other = ~matching(kinds, options.event_types)
     else:
-        other = np.isin(kinds, [kind for kind in set(kinds) if _NOT_EARTHQUAKE.search(kind)])
+        other = among(kinds, [kind for kind in set(kinds) if _NOT_EARTHQUAKE.search(kind)])
     tallies = (
         f"{count:,} {kind or 'without a type'}" for kind, count in Counter(kinds[keep & other]).most_common(5)
     )

@@ -61,8 +61,6 @@ def _detected_delimiter(source: Source, lines: list[str], columns: Sequence[Colu
     data = [line for line in sample if re.search(r"\d", line) and not _COMMENT.match(line)][-30:]
 
     def merit(delimiter: str) -> tuple[int, int, bool]:
-        if delimiter != _SPACE and 3 * sum(delimiter in line for line in data) < len(data):
-            return -1, 0, False
         rows = _split(sample, delimiter, None)
         index, fit = find_header(rows, columns, source.options)
         tail = [row for row in rows[0 if index is None else index + 1 :] if not row.comment][-30:]
@@ -75,7 +73,10 @@ def _detected_delimiter(source: Source, lines: list[str], columns: Sequence[Colu
         # Tabs that only line the columns up give rows of uneven width.
         return fit, 0 if fit else numbers, delimiter != "\t" or len(widths) < 2 or not _even(data)
 
-    return max(_NAMES, key=merit)
+    plausible = [
+        mark for mark in _NAMES if mark == _SPACE or 3 * sum(mark in line for line in data) >= len(data)
+    ]
+    return max(plausible, key=merit)
 
 
 def _even(lines: list[str]) -> bool:
@@ -151,7 +152,9 @@ def _check_widths(rows: list[Row], lines: list[str], delimiter: str, account: Ac
     else:
         # The ISC lists further magnitudes past the end of its header.
         open_ended = "depfix" in map(key_of, header)
-        while len(header) > 1 and not header[-1] and not any(len(r.cells) >= len(header) for r in data):
+        while (
+            data and len(header) > 1 and not header[-1] and not any(len(r.cells) >= len(header) for r in data)
+        ):
             header.pop()
         if (
             data

@@ -1,6 +1,7 @@
 """Dip, rake, depths and slip rate, under the names and in the notations of the fault databases."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,13 @@ import numpy as np
 from eewsim.arrays import Bools, Floats
 from eewsim.inputs.columns import KILOMETRES, MILLIMETRES_PER_YEAR, POSITION, Column
 from eewsim.inputs.names import Texts
-from eewsim.inputs.numbers import MISSING, tidied
+from eewsim.inputs.numbers import MISSING, parse_number, tidied
 from eewsim.inputs.table import Table
 
 # Shapefiles cut names to ten letters.
 NAME = Column(
     "name",
-    "fault_name section_name sec_name source_name fz_name fault nombre nome title fault_id id_source id",
+    "fault_name section_name sec_name source_name fz_name fault nombre nome title fault_id idfs id_source id",
 )
 PARENT = Column("parent", "parent_id parent_section_id parent_name")
 PARENT_NAME = Column("parent_name", "parent_nam parent_section_name")
@@ -85,8 +86,8 @@ _UNKNOWN = MISSING | {"nan", "unspecified", "undefined", "insufficient data", "n
 _SENSES = {
     r"dextral|right|\brl(ss)?\b": 180.0,
     r"sinistral|left|\bll(ss)?\b": 0.0,
-    r"revers|thrust|subduction|invers|compress|\b(r|rs|rv|t|tf)\b": 90.0,
-    r"normal|spreading|extension|\b(n|nm|nf)\b": -90.0,
+    r"revers|thrust|subduction|invers|compress|\b(r|rr|rs|rv|t|tf)\b": 90.0,
+    r"normal|spreading|extension|\b(n|nn|nm|nf)\b": -90.0,
 }
 _STRIKE_SLIP = re.compile(r"strike|transform|transcurrent|\bss\b")
 
@@ -135,8 +136,10 @@ def preferred_value(cell: str) -> float:
     text = tidied(cell)
     if text in _UNKNOWN:
         return np.nan
-    if re.fullmatch(_NUMBER, text.replace(",", ".")):
-        return float(text.replace(",", "."))
+    # In brackets, a comma separates GEM's values.
+    if not (text.startswith("(") and "," in text):
+        with suppress(ValueError):
+            return parse_number(text, "," if "," in text else ".")
     if text.startswith("vertical"):
         return 90.0
     if text.startswith(("(", "[")) and "," in text:

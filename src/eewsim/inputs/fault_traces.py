@@ -16,21 +16,22 @@ _TOUCHING_KM = 0.05
 
 def continuous(line: Floats, near_lon: float | None = None) -> Floats:
     """Without jumps in longitude, and on the same side of the dateline as `near_lon`."""
-    lon = line[:, 0]
-    if np.ptp(lon) > 180:
-        lon = np.unwrap(lon, period=360.0)
+    lon = line[:, 0].tolist()
     turns = 0 if near_lon is None else round((near_lon - lon[0]) / 360.0)
-    return np.column_stack([lon + 360.0 * turns, line[:, 1]])
+    if not turns and max(lon) - min(lon) <= 180:
+        return line[:, :2]
+    return np.column_stack([np.unwrap(lon, period=360.0) + 360.0 * turns, line[:, 1]])
 
 
 def length_km(line: Floats) -> float:
-    return float(np.hypot(*np.diff(_flat_km(line, line), axis=0).T).sum())
+    steps = line[1:] - line[:-1]
+    return KM_PER_DEG * float(np.hypot(steps[:, 0] * np.cos(np.radians(line[1:, 1])), steps[:, 1]).sum())
 
 
 def strike_deg(line: Floats) -> float:
     """From the first point to the last."""
-    east, north = np.diff(_flat_km(line[[0, -1]], line), axis=0)[0]
-    return math.degrees(math.atan2(east, north))
+    (lon1, lat1), (lon2, lat2) = line[0], line[-1]
+    return math.degrees(math.atan2((lon2 - lon1) * math.cos(math.radians((lat1 + lat2) / 2)), lat2 - lat1))
 
 
 def rightness(line: Floats, azimuth_deg: float) -> float:

@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from eewsim.inputs.formats import read_table
 from eewsim.inputs.options import FaultOptions
 from eewsim.inputs.positions import positions, read_wkt, refuse_if_none, signed_longitude
 from eewsim.inputs.read import Read
-from eewsim.inputs.shapes import parts_of, touches
+from eewsim.inputs.shapes import lines_touch, parts_of, touches
 from eewsim.inputs.table import Table
 
 CRUSTAL_DEPTH_KM = 15.0
@@ -30,8 +30,8 @@ INTERFACE_DEPTH_KM = 50.0
 INTERFACE_DIP_DEG = 15.0
 
 _SECTION_NUMBER = re.compile(r"\s*(\(\d+\)|, Subsection \d+|; col: \d+, row: \d+)$")
-_TILE = re.compile(r"col: (\d+), row: (\d+)$")
-_SUBDUCTION = re.compile(r"subduct|megathrust|interface|trench", re.IGNORECASE)
+_TILE = re.compile(r"col: (\d{1,6}), row: \d+$")
+_SUBDUCTION = re.compile(r"subduct|megathrust|interface|trench|trough|hikurangi|cascadia", re.IGNORECASE)
 _ASSUMED = {
     "default_dip": "Faults without a dip, given `default_dip_deg` or else 90 if strike-slip, 60 if normal, "
     "45 if reverse, 15 on an interface",
@@ -47,12 +47,13 @@ _ASSUMED = {
     "buried_top_edge": "Buried faults whose line was taken as the top edge (see `trace:`)",
     "buried_surface_trace": "Buried faults whose line was taken as the plane's trace at the surface (see `trace:`)",
     "strands": "Faults with overlapping strands, of which the longest were followed",
-    "tiled": "Surfaces of tiles, each read as one fault with their mean dip, depths and slip rate",
+    "tiled": "Surfaces of tiles, each read as one fault with the mean dip, depths and slip rate in the region",
+    "curved": "3-D surfaces, each read as a fault of even width with its mean dip and depths",
     "interface": "Faults taken as subduction interfaces, by their type, name or shape (see `tectonic:`)",
 }
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Section:
     """A line and what the file says of it; NaN where it says nothing."""
 
@@ -62,7 +63,11 @@ class _Section:
     dip_direction_deg: float
     upper_km: float
     lower_km: float
-    is_top_edge: bool
+    is_top_edge: bool = False
+    is_ring: bool = False
+    touches: bool = True
+    """Whether it has a point in the region."""
+    tile_column: int | None = None
 
 
 def read_faults(path: str | Path, options: FaultOptions, region: Region | None = None) -> Read[list[Fault]]:
@@ -76,9 +81,12 @@ def read_faults(path: str | Path, options: FaultOptions, region: Region | None =
     names, parent_names = table.texts(attributes.NAME), table.texts(attributes.PARENT_NAME)
     parents = table.texts(attributes.PARENT)
     groups: dict[object, list[_Section]] = defaultdict(list)
-    for row, line, is_ring in lines:
-        has_parent = parents[row] not in ("", "-1")
-        groups[parents[row] if has_parent else row].append(_section(table, given, row, line, is_ring))
+    sections = [_section(table, given, *line, names[line[0]]) for line in lines]
+    touched = lines_touch([section.line for section in sections], region)
+    for section, inside in zip(sections, touched, strict=True):
+        section.touches = bool(inside)
+        parent = parents[section.row]
+        groups[section.row if parent in ("", "-1") else parent].append(section)
 
     faults, assumed, left_out = [], defaultdict(list), defaultdict(list)
     for sections in groups.values():
@@ -89,9 +97,9 @@ def read_faults(path: str | Path, options: FaultOptions, region: Region | None =
             left_out["other_name", "with other names"].append(name)
             continue
         is_interface = _is_interface(name, sections, given, options)
-        touching = any(touches(shapely.LineString(section.line), region) for section in sections)
+        touching = any(section.touches for section in sections)
         if touching or is_interface:
-            fault, assumptions = _fault(name, sections, names, given, is_interface, table, options)
+            fault, assumptions = _fault(name, sections, given, is_interface, table, options)
         if not touching and not (is_interface and touches(_outline(fault), region)):
             left_out["outside_region", "outside the region"].append(name)
         elif fault.length_km < 0.01:
@@ -104,7 +112,12 @@ def read_faults(path: str | Path, options: FaultOptions, region: Region | None =
         account.tally(key, len(which), f"Left out, faults {why}", which)
     refuse_if_none(table, np.ones(len(faults), dtype=bool), "fault")
     for key, what in _ASSUMED.items():
-        account.tally(key, len(assumed[key]), what, assumed[key])
+        remedy = (
+            "Give a `dip_dir` column, or reverse the lines that dip to their left."
+            if key == "default_dip_direction"
+            else None
+        )
+        account.tally(key, len(assumed[key]), what, assumed[key], remedy)
     table.note_columns()
     account.counts.update(faults=len(groups), kept=len(faults))
     return account.result(
@@ -117,7 +130,7 @@ def _layer_lines(table: Table) -> list[tuple[int, Floats, bool]]:
     assert table.geometry is not None
     lines = []
     for row, shape in enumerate(table.geometry):
-        for part in parts_of(shape):
+        for part in [shape] if type(shape) is shapely.LineString else parts_of(shape):
             if isinstance(part, shapely.LineString):
                 lines.append((row, shapely.get_coordinates(part, include_z=True), False))
             elif isinstance(part, shapely.Polygon):  # ShakeMap lists further surfaces as if they were holes
@@ -141,10 +154,13 @@ def _vertex_lines(table: Table, region: Region | None) -> list[tuple[int, Floats
         raise table.account.refusal("The layer has no lines", "Name a layer of fault traces.")
     at = positions(table, region)
     names = table.texts(attributes.NAME)
-    if attributes.NAME not in table:
+    if not names.any():
         if table.account.counts.get("not_data", 0) > 1:
             table.require(attributes.NAME, what="names that tell its faults apart")
-        table.account.note("The table names no faults, so its rows were taken as one trace")
+        table.account.warn(
+            "The table names no faults, so its rows were taken as one trace",
+            "If it holds several, give it a `name` column.",
+        )
     runs: list[list[int]] = []
     for row in np.flatnonzero(at.known):
         if not runs or names[row] not in ("", names[runs[-1][0]]):
@@ -158,7 +174,9 @@ def _vertex_lines(table: Table, region: Region | None) -> list[tuple[int, Floats
     return [(run[0], vertices[run], False) for run in runs if len(run) > 1]
 
 
-def _section(table: Table, given: attributes.Attributes, row: int, line: Floats, is_ring: bool) -> _Section:
+def _section(
+    table: Table, given: attributes.Attributes, row: int, line: Floats, is_ring: bool, name: str
+) -> _Section:
     if is_ring:
         # ShakeMap gives depths in km; other programs give heights in metres.
         depth = line[:, 2] * (-1 if line[:, 2].mean() < 0 else 1)
@@ -167,13 +185,15 @@ def _section(table: Table, given: attributes.Attributes, row: int, line: Floats,
         if not (dip > 0.5 and max(upper, 0.0) < lower <= 700):
             remedy = "It must run along the top edge and back along the bottom, with depths in km."
             raise table.account.refusal("The ring is not a fault surface", remedy, table.place(row))
-        return _Section(row, top, dip, traces.strike_deg(top) + 90, max(upper, 0.0), lower, True)
+        return _Section(
+            row, top, dip, traces.strike_deg(top) + 90, max(upper, 0.0), lower, is_top_edge=True, is_ring=True
+        )
     upper = given.upper_km[row]
     at_depth = bool(upper > 0 and abs(abs(line[0, 2]) - upper) < 0.01)
-    direction = given.dip_direction_deg[row]
-    return _Section(
-        row, traces.continuous(line), given.dip_deg[row], direction, upper, given.lower_km[row], at_depth
-    )
+    dip, direction, lower = given.dip_deg[row], given.dip_direction_deg[row], given.lower_km[row]
+    tile = _TILE.search(name) if dip > 0 and lower > upper else None
+    column = int(tile[1]) if tile else None
+    return _Section(row, traces.continuous(line), dip, direction, upper, lower, at_depth, tile_column=column)
 
 
 def _mean(values: Iterable[float], weights: Floats) -> float:
@@ -197,14 +217,15 @@ def _is_interface(
         return options.tectonic == "interface"
     gentlest = min(section.dip_deg for section in sections)
     if _SUBDUCTION.search(f"{name} {given.sense[sections[0].row]}"):
-        return not gentlest > 45 and not given.rake_of_sense_deg[sections[0].row] < 0
+        row = sections[0].row
+        thrusts = not (abs(given.rake_of_sense_deg[row] - 90) > 45 or given.rake_deg[row] < 0)
+        return thrusts and not gentlest > 45 and not max(section.lower_km for section in sections) < 20
     return gentlest <= 25 and max(section.lower_km for section in sections) >= 35
 
 
 def _fault(
     name: str,
     sections: list[_Section],
-    names: Any,
     given: attributes.Attributes,
     is_interface: bool,
     table: Table,
@@ -218,16 +239,16 @@ def _fault(
             assumed.append(key)
         return default if math.isnan(value) else value
 
-    rows = [section.row for section in sections]
-    lengths = np.array([traces.length_km(section.line) for section in sections]) + 1e-9
+    is_tiled = len(sections) > 1 and all(section.tile_column is not None for section in sections)
+    local = {section.tile_column for section in sections if section.touches}
+    typical = [section for section in sections if not (is_tiled and local) or section.tile_column in local]
+    rows = [section.row for section in typical]
+    lengths = np.array([traces.length_km(section.line) for section in typical]) + 1e-9
     slip = _mean(given.slip_mm_yr[rows], lengths)
     rake = _mean_angle(given.rake_deg[rows], lengths)
     of_sense = _mean_angle(given.rake_of_sense_deg[rows], lengths)
-    tiles = [_TILE.search(names[row]) for row in rows]
-    if len(sections) > 1 and all(tiles) and all(s.dip_deg > 0 and s.lower_km > s.upper_km for s in sections):
-        assumed.append("tiled")
-        sections = [_untiled(sections, [int(tile[1]) for tile in tiles if tile])]
-        lengths = np.ones(1)
+    if is_tiled:
+        sections, lengths = [_untiled(sections, typical)], np.ones(1)
 
     dip = _mean((section.dip_deg for section in sections), lengths)
     if is_interface and rake == 0:
@@ -271,6 +292,8 @@ def _fault(
         line = traces.moved_down_dip(line, upper, dip) if at_surface else line
     flags = {
         "strands": tangled,
+        "tiled": is_tiled,
+        "curved": sections[0].is_ring and len(sections[0].line) > 2,
         "default_dip_direction": dip < 90 and not abs(side) > 0.1,
         "no_slip_rate": not slip > 0,
     }
@@ -280,30 +303,26 @@ def _fault(
     return Fault(name, lat, lon, dip, rake, upper, lower, slip if slip > 0 else None, tectonic), assumed
 
 
-def _untiled(tiles: Sequence[_Section], column_numbers: Sequence[int]) -> _Section:
-    """One section for a surface of tiles in columns that run down the dip, as New Zealand's interfaces are."""
-    columns = defaultdict(list)
-    for number, tile in sorted(zip(column_numbers, tiles, strict=True), key=lambda pair: pair[0]):
-        columns[number].append(tile)
-    tops = [min(column, key=lambda tile: tile.upper_km) for column in columns.values()]
-    drops_km = np.array([tile.lower_km - tile.upper_km for tile in tiles])
-    across_km = drops_km / np.tan(np.radians([tile.dip_deg for tile in tiles]))
+def _untiled(tiles: Sequence[_Section], typical: Sequence[_Section]) -> _Section:
+    """One section for a surface of tiles in columns that run down the dip, as New Zealand's interfaces are.
+
+    Its dip and depths are those of the `typical` tiles.
+    """
+    shallowest = {tile.tile_column or 0: tile for tile in sorted(tiles, key=lambda tile: -tile.upper_km)}
+    columns = sorted({tile.tile_column or 0 for tile in typical})
+    drops_km = np.array([tile.lower_km - tile.upper_km for tile in typical])
+    across_km = drops_km / np.tan(np.radians([tile.dip_deg for tile in typical]))
     dip = math.degrees(math.atan2(drops_km.sum(), across_km.sum()))
-    upper = float(np.median([tile.upper_km for tile in tops]))
-    middles = traces.continuous(np.array([tile.line.mean(axis=0) for tile in tops]))
-    way = 1 if traces.rightness(middles, traces.strike_deg(tops[len(tops) // 2].line) + 90) > 0 else -1
-    line = traces.continuous(np.vstack([tops[::way][0].line[0], middles[::way], tops[::way][-1].line[-1]]))
+    upper = float(np.median([shallowest[column].upper_km for column in columns]))
     lower = upper + float(drops_km.sum()) / len(columns)  # which keeps the area
-    direction = traces.strike_deg(line) + 90
-    return replace(
-        tops[0],
-        line=line,
-        dip_deg=dip,
-        dip_direction_deg=direction,
-        upper_km=upper,
-        lower_km=lower,
-        is_top_edge=True,
-    )
+    tops = [shallowest[column] for column in sorted(shallowest)]
+    # Where the surface starts deeper, as at its ends, the top edge lies farther up the dip.
+    edges = [traces.moved_down_dip(top.line, min(upper - top.upper_km, 0.0), dip) for top in tops]
+    middles = traces.continuous(np.array([edge.mean(axis=0) for edge in edges]))
+    if traces.rightness(middles, traces.strike_deg(edges[len(edges) // 2]) + 90) < 0:
+        edges, middles = edges[::-1], middles[::-1]
+    line = traces.continuous(np.vstack([edges[0][0], middles, edges[-1][-1]]))
+    return _Section(tops[0].row, line, dip, traces.strike_deg(line) + 90, upper, lower, is_top_edge=True)
 
 
 def _outline(fault: Fault) -> Any:

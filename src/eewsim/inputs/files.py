@@ -35,6 +35,8 @@ _MARKS = (
 _MULTIBYTE = ["cp932", "gb18030", "cp950", "cp949", "euc_jp", "cp1251", "cp1253", "cp1256"]
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# What comes along with text copied from a terminal or a README.
+_PASTED = re.compile(r"\x1b\[[\d;]*m|```\w*")
 _ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -56,7 +58,7 @@ class Source:
             raise self.account.refusal(
                 "The file is binary, and in no format that eewsim reads", "Export it as CSV or GeoJSON."
             )
-        text = text.replace("\x00", "").rstrip("\x1a")
+        text = _PASTED.sub("", text.replace("\x00", "").rstrip("\x1a"))
         if not text or text.isspace():
             raise self.account.refusal("The file is empty", "Export or download it again.")
         return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,6 +1,5 @@
 """The formats that become a table. To add one, write its reader and list it in `FORMATS`."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,7 +60,7 @@ FORMATS = (
         lambda source: source.text.startswith("version https://git-lfs"),
         "Fetch the data with `git lfs pull`.",
     ),
-    Format("GeoJSON", lambda source: bool(re.match(r"\s*(\{|\[\s*[{\]])", source.text)), layers.read_json),
+    Format("GeoJSON", lambda source: bool(layers.JSON_START.match(source.text)), layers.read_json),
     Format("table", lambda source: True, delimited.read_delimited),
 )
 

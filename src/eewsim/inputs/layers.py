@@ -1,6 +1,7 @@
 """Map layers as tables with a shape in each row: GeoJSON, shapefiles and GeoPackages."""
 
 import json
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -17,6 +18,7 @@ from eewsim.inputs.read import Account, shortened
 from eewsim.inputs.rows import MOST_COLUMNS
 from eewsim.inputs.table import Table
 
+JSON_START = re.compile(r"\A\s*+(?:(?://|#).*\n\s*+)*+(?=\{|\[\s*[{\]])")  # comments may stand above it
 _SHAPE_ERRORS = (
     ValueError,
     TypeError,
@@ -43,7 +45,9 @@ def read_json(source: Source, columns: Sequence[Column]) -> Table:
     """GeoJSON, or a plain list of records."""
     account = source.account
     with damaged(account, "JSON", ValueError, RecursionError):
-        document = json.loads(source.text, strict=False)
+        document = json.loads(
+            JSON_START.sub(lambda above: "\n" * above[0].count("\n"), source.text, 1), strict=False
+        )
     top = document if isinstance(document, dict) else {"features": document}
     if "coordinates" in top or "geometries" in top:
         top = {"geometry": top}

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -15,7 +15,7 @@ from eewsim.inputs.read import Account
 Texts = NDArray[np.object_]
 
 _KEPT_AS_TEXT = re.compile(r"""^="(.*)"$|^'(['=+\-@].*)""")
-_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\ufeff\ud800-\udfff]")
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\u200b\ufeff\ud800-\udfff]")
 
 
 def clean(cell: str) -> str:
@@ -42,6 +42,12 @@ def matching(texts: Texts, patterns: Sequence[str]) -> Bools:
         for text in set(texts)
     }
     return np.array([fits[text] for text in texts], dtype=bool)
+
+
+def among(texts: Texts, others: Iterable[str]) -> Bools:
+    """As `np.isin`, which takes quadratic time on text."""
+    known = set(others)
+    return np.array([text in known for text in texts], dtype=bool)
 
 
 def made_unique(names: pd.Series, account: Account, what: str) -> pd.Series:

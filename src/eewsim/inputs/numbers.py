@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 MISSING = frozenset(
     {
@@ -41,7 +42,11 @@ class AmbiguousNumberError(ValueError):
 
 def tidied(cell: str) -> str:
     """Lower case, with full-width digits, typographic signs and odd spaces made plain."""
-    return unicodedata.normalize("NFKC", cell.translate(_SIGNS)).strip().lower()
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell.translate(_SIGNS))).strip().lower()
+
+
+def is_blank_or_number(cell: str) -> bool:
+    return tidied(cell) in MISSING or is_number(cell)
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -110,6 +115,7 @@ def parse_angle(cell: str, hemispheres: str) -> float:
     return -degrees if sign == "-" or letter in ("s", "w") else degrees
 
 
+@lru_cache(maxsize=1 << 14)
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number or an angle, and so belongs to a row of data."""
     text = tidied(cell[:60])

@@ -14,7 +14,7 @@ from eewsim.arrays import Floats
 from eewsim.earth.geodesy import KM_PER_DEG, WGS84, Region, distance_km
 from eewsim.inputs.columns import LAT, LON, POSITION, Column, key_of
 from eewsim.inputs.formats import read_table
-from eewsim.inputs.numbers import is_number
+from eewsim.inputs.numbers import is_blank_or_number
 from eewsim.inputs.options import PopulationOptions
 from eewsim.inputs.positions import positions, read_wkt, refuse_if_none, signed_longitude, within
 from eewsim.inputs.rasters import Raster, open_raster, raster_driver
@@ -96,7 +96,7 @@ def _people(table: Table) -> Floats:
         if table.header:
             found = [i for i, name in enumerate(table.header) if _WITH_YEAR.fullmatch(key_of(name))]
         else:
-            found = [i for i, cells in enumerate(table.cells) if all(is_number(c) for c in cells if c)]
+            found = [i for i, cells in enumerate(table.cells) if all(map(is_blank_or_number, cells))]
             found = [index for index in found if index not in (table.found[LAT], table.found[LON])]
         if len(found) == 1:
             table.found[PEOPLE] = found[0]
@@ -108,14 +108,16 @@ def _people(table: Table) -> Floats:
         )
     people = table.numbers(PEOPLE, blanks=(-999, -9999, -99999, -666666666))
     table.refuse_any(PEOPLE, (people < 0) | (people > _MOST_PEOPLE), "is not a number of people")
-    pointed = [cell for cell in table.raw(PEOPLE)[:1000] if "." in cell]
+    pointed = (
+        [] if table.options.decimal or table.decimal else [c for c in table.raw(PEOPLE)[:1000] if "." in c]
+    )
     if (
         pointed
         and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in pointed)
         and (people % 1 > 0).any()
     ):
-        remedy = 'If the point groups thousands, give `decimal: ","`.'
-        table.account.warn(f"{pointed[0]} was read as {float(pointed[0]):g} people", remedy)
+        remedy = 'Give `decimal: ","` if the point groups thousands, or else `decimal: "."`.'
+        raise table.refusal(PEOPLE, table.raw(PEOPLE).index(pointed[0]), "could be read two ways", remedy)
     return people
 
 
@@ -144,9 +146,7 @@ def _from_polygons(table: Table, options: PopulationOptions, region: Region | No
     keep = table.leave_out(keep, np.isnan(people), "no_people", "without a number of people", "Fill it in.")
     keep = table.leave_out(keep, people == 0, "uninhabited", "where nobody lives")
     parts = {int(row): polygons_of(table.geometry[row]) for row in np.flatnonzero(keep)}
-    near = np.array(
-        [row in parts and any(touches(part, region) for part in parts[row]) for row in range(len(table))]
-    )
+    near = np.array([row in parts and touches(parts[row], region).any() for row in range(len(table))])
     if options.values != "people_per_km2":
         table.account.note(f"The whole file has {np.nansum(people):,.0f} people")
     keep = table.leave_out(keep, ~near, "outside_region", "outside the region")

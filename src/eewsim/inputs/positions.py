@@ -61,7 +61,7 @@ def positions(table: Table, region: Region | None) -> Positions:
 
 
 def signed_longitude(lon: Floats) -> Floats:
-    """In -180..180, and rounded so that 241.75 gives exactly what -118.25 does."""
+    """In -180..180, and rounded so that 241.7 gives exactly what -118.3 does."""
     return np.where(np.abs(lon) > 180, np.round((lon + 180) % 360 - 180, 10), lon)
 
 
@@ -172,12 +172,12 @@ def _find_by_values(table: Table, region: Region | None) -> None:
             continue
         lat_first, why = _order(a, b, table.cells[first][0] + table.cells[first + 1][0] * lettered, region)
         table.found[LAT], table.found[LON] = (first, second) if lat_first else (second, first)
-        told = f"The file has no header: {table.label(LAT)} was taken as latitude, {table.label(LON)} as longitude"
+        told = f"No header; assumed that {table.label(LAT)} is latitude and {table.label(LON)} longitude"
         if why:
             table.account.note(f"{told}, because {why}")
         else:
             table.account.warn(
-                f"{told}. This order is assumed: either could be the latitude",
+                f"{told}, though either could be the latitude",
                 f"Settle it with `columns: {{lat: {first + 1}, lon: {second + 1}}}`, or the reverse.",
             )
         return
@@ -192,7 +192,7 @@ def _order(a: Floats, b: Floats, first_cell: str, region: Region | None) -> tupl
     if region is not None:
         as_written, swapped = region.contains(a, b).any(), region.contains(b, a).any()
         if as_written != swapped:
-            return bool(as_written), "only this assumed order puts any in the region"
+            return bool(as_written), "only this order puts any in the region"
     return True, None
 
 

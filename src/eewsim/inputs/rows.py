@@ -52,11 +52,13 @@ def find_header(
     width = Counter(len(rows[i].cells) for i in data).most_common(1)[0][0] if data else 0
     # Lines of export details hold numbers too, so the search goes on until the data have surely begun.
     full = [index for index in data if len(rows[index].cells) == width and numeric[index] >= usual]
-    above = range(full[min(2, len(full) - 1)] if full else len(rows))
+    above = range(full[min(2, len(full) - 1)] if full else min(len(rows), 30))
     fits = [(header_fit(rows[i].cells, columns, options), len(rows[i].cells) == width, i) for i in above]
     # A sentence in a title may name columns too, but seldom with as many words as the data have columns.
     fit, _, best = max(fits, key=lambda f: (f[0] * (1 + f[1]), f[1], f[2]), default=(0, False, 0))
-    if fit >= 2 or (fit == 1 and len(rows[best].cells) == width and not numeric[best]):
+    if fit >= 2 or (
+        fit == 1 and len(rows[best].cells) == (width or len(rows[-1].cells)) and not numeric[best]
+    ):
         return best, fit
     if data and data[0] > 0:
         previous = rows[data[0] - 1]
@@ -83,9 +85,10 @@ def tabulate(
         unit_row = body[0].cells
     width = len(header) if header else Counter(len(row.cells) for row in body).most_common(1)[0][0]
     data, other = [], rows[: start - (header is not None)]
+    numeric = any(map(_has_number, body))
     for row in body:
         is_data = not row.comment and row.cells is not unit_row and row.cells != header
-        (data if is_data and not _is_remark(row, width) else other).append(row)
+        (data if is_data and not (numeric and _is_remark(row, width)) else other).append(row)
     if data and _TOTAL.match(next(filter(None, data[-1].cells))):
         other.append(data.pop())
     account.tally("not_data", len(other), f"Skipped {row_word}s of titles, units, comments or totals", other)

@@ -1,10 +1,12 @@
 """Shapes in longitude and latitude that stay right across the dateline."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
+from eewsim.arrays import Bools, Floats
 from eewsim.earth.geodesy import Region
 
 
@@ -35,15 +37,18 @@ def polygons_of(shape: Any) -> list[Any]:
     return [part for part in parts if part.area > 0] or parts
 
 
-def touches(part: Any, region: Region | None) -> bool:
-    """Whether an unbroken shape has a point in the region."""
+def touches(shapes: Any, region: Region | None) -> Bools:
+    """Which unbroken shapes have a point in the region."""
     if region is None:
-        return True
-    west, south, east, north = part.bounds
-    if south > region.north or north < region.south:
-        return False
-    return any(
-        part.intersects(shapely.box(left, region.south, left + region.width_deg, region.north))
-        for left in (region.west + turn for turn in (0, 360, -360))
-        if left <= east and left + region.width_deg >= west
-    )
+        return np.ones(np.shape(shapes), dtype=bool)
+    wests = region.west + np.array([-360.0, 0.0, 360.0])
+    boxes = shapely.box(wests, region.south, wests + region.width_deg, region.north)
+    return np.any([shapely.intersects(box, shapes) for box in boxes], axis=0)
+
+
+def lines_touch(lines: Sequence[Floats], region: Region | None) -> Bools:
+    """As `touches`, for arrays of (longitude, latitude)."""
+    if not lines:
+        return np.zeros(0, dtype=bool)
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return touches(shapely.linestrings(np.concatenate(lines), indices=owners), region)

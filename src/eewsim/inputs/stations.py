@@ -13,8 +13,8 @@ from eewsim.earth.geodesy import Region, distance_km
 from eewsim.inputs.columns import CODE, LAT, LATENCY, LON, METRES, NETWORK, POSITION, VS30, Column, key_of
 from eewsim.inputs.formats import read_table
 from eewsim.inputs.latency import latencies_s
-from eewsim.inputs.names import Texts, matching
-from eewsim.inputs.numbers import is_number
+from eewsim.inputs.names import Texts, among, matching
+from eewsim.inputs.numbers import is_blank_or_number, is_number, tidied
 from eewsim.inputs.options import StationOptions
 from eewsim.inputs.positions import Positions, positions, refuse_if_none, within
 from eewsim.inputs.read import Read
@@ -135,7 +135,7 @@ def _find_by_layout(table: Table) -> None:
         if all(map(_SEED_CHANNEL.fullmatch, table.cells[index])):
             guesses.setdefault(CHANNEL, index)
     after = next((index for index in free if index > last), None)
-    if after is not None and all(is_number(cell) for cell in table.cells[after] if cell):
+    if after is not None and all(map(is_blank_or_number, table.cells[after])):
         guesses[ELEVATION] = after
     for column, index in guesses.items():
         if column not in table and column not in table.ignored and any(table.cells[index]):
@@ -165,7 +165,7 @@ def _identities(table: Table) -> tuple[Texts, Texts]:
             )
         return networks, codes
     for row, (network, code) in enumerate(zip(networks, codes, strict=True)):
-        network = network.upper().rstrip(".")
+        network = tidied(network).upper().rstrip(".")
         if not network and "." in code:
             network = code.partition(".")[0]
         elif network and not code.upper().startswith(f"{network}."):
@@ -223,7 +223,7 @@ def _open(
         keep = _narrow(table, codes, keep, ~(end < now) & ~flagged, "closed", why)
         planned = sorted(set(codes[keep]) - set(codes[keep & ~(start > now)]))
         table.account.tally("planned", len(planned), "Kept, though they have yet to open", planned)
-        return keep
+        return keep & (~(start > now) | among(codes, planned))
     if np.isnat(start).all() and np.isnat(end).all():
         table.account.warn(
             "The file gives no dates, so `active_on` leaves no station out",
@@ -231,7 +231,8 @@ def _open(
         )
     day = np.datetime64(options.active_on)
     keep = _narrow(table, codes, keep, ~(start >= day + 1), "not_yet_open", f"not yet open on {day}")
-    ended = (end < day) | ((end == day) & np.isin(codes, codes[keep & ~(end <= day)]))
+    # An epoch that ends as the day begins gives way to the one that follows it.
+    ended = (end < day) | ((end == day) & among(codes, codes[keep & ~(end <= day)]))
     return _narrow(table, codes, keep, ~ended & ~flagged, "closed", f"closed by {day}")
 
 
@@ -241,13 +242,18 @@ def _records_ground_motion(channels: Texts) -> Bools:
 
 
 def _one_row_each(table: Table, rows: pd.DataFrame, keep: Bools, start: Times, channels: Texts) -> Bools:
-    """Choose each station's row: a seismic channel, the shallowest sensor, the latest epoch.
+    """Choose each station's row: a seismic channel, its commonest place, the shallowest sensor, the latest epoch.
 
     The gaps of that row are filled from the station's other rows.
     """
     ranked = rows.assign(
         deaf=~_records_ground_motion(channels), depth=rows.sensor_depth_m.fillna(0.0), start=start
-    )[keep].sort_values(["deaf", "depth", "start", "lat", "lon"], ascending=[True, True, False, True, True])
+    )[keep]
+    ranked["votes"] = ranked.groupby([ranked.code, ranked.lat.round(2), ranked.lon.round(2)]).lat.transform(
+        "size"
+    )
+    ascending = {"deaf": True, "votes": False, "depth": True, "start": False, "lat": True, "lon": True}
+    ranked = ranked.sort_values(list(ascending), ascending=list(ascending.values()))
     chosen = ranked.index[~ranked.code.duplicated()]
     merged = len(ranked) - len(chosen)
     if merged:

@@ -20,6 +20,7 @@ from eewsim.inputs.read import Account, shortened
 Times = NDArray[np.datetime64]
 
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:[0-5]\d(?:\.\d{1,6})?Z?)?")
+_WITH_UNIT = re.compile(r"(.*\d)\s*([a-z/]+)$")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)")
 
 
@@ -147,6 +148,7 @@ class Table:
             return np.full(len(self), np.nan)
         values = self._plain(column) if self._decimal != "," else None
         if values is None:
+            self._take_unit_from_cells(column)
             marks = numbers.decimal_marks(set(self.raw(column)))
             decimal = self.options.decimal or (marks.pop() if len(marks) == 1 else self._decimal)
             if decimal is None and not any("," in cell for cell in self.raw(column)):
@@ -230,7 +232,7 @@ class Table:
             self.account.notes.insert(0, "Columns: " + ", ".join(told))
 
     def _record(self, column: Column, how: str) -> None:
-        if column in self:
+        if column in self and any(self.raw(column)):
             self._read_as[column] = how
 
     @cached_property
@@ -245,6 +247,14 @@ class Table:
         for column in (LAT, LON) if not marks and self.options.crs is None else ():
             marks.update(mark for cell in self.raw(column)[:300] for mark in ".," if mark in cell)
         return marks.pop() if len(marks) == 1 else None
+
+    def _take_unit_from_cells(self, column: Column) -> None:
+        """`2.7 s` in every cell is `2.7`, with the unit stated."""
+        cells = [_WITH_UNIT.fullmatch(cell) for cell in self.raw(column) if cell]
+        units = {cell and column.unit_of(cell[2]) for cell in cells}
+        if len(units) == 1 and (unit := units.pop()):
+            self.given_units[column] = unit
+            self.cells[self.found[column]] = [_WITH_UNIT.sub(r"\1", cell) for cell in self.raw(column)]
 
     def _plain(self, column: Column) -> Floats | None:
         """The fast way, for a column that holds nothing but finite numbers and empty cells."""
@@ -267,7 +277,7 @@ class Table:
             try:
                 parsed[cell] = np.inf if _NOT_FINITE.fullmatch(text) else parse(cell)
             except numbers.AmbiguousNumberError as error:
-                remedy = 'Give `decimal: "."` if the mark groups thousands, or else `decimal: ","`.'
+                remedy = 'Give `decimal: "."` if the comma groups thousands, or else `decimal: ","`.'
                 raise self.refusal(column, cells.index(cell), "could be read two ways", remedy) from error
             except ValueError as error:
                 remedy = "Correct it, or name the right column with `columns:`."

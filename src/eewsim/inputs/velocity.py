@@ -80,7 +80,7 @@ def _find_by_layout(table: Table, is_taup: bool) -> None:
     numeric = [index for index, cells in enumerate(table.cells) if all(map(is_number, cells))]
     if len(numeric) < 2:
         raise table.account.refusal("The file has no columns of depth and velocity", _NAME_THEM)
-    table.found.update(zip((DEPTH, VP, VS), numeric, strict=False))
+    table.found.update(zip((c for c in (DEPTH, VP, VS) if c not in table.ignored), numeric, strict=False))
     if is_taup:
         return
     first, second, third = (table.numbers(column) for column in (DEPTH, VP, VS))
