@@ -65,9 +65,12 @@ def _detected_delimiter(source: Source, lines: list[str], columns: Sequence[Colu
         index, fit = find_header(rows, columns, source.options)
         tail = [row for row in rows[0 if index is None else index + 1 :] if not row.comment][-30:]
         widths = Counter(len(row.cells) for row in tail)
-        if index is not None and len(rows[index].cells) > 2 * max(widths, default=10**6):
-            fit = 0
+        if index is not None and widths:
+            names = len(rows[index].cells)
+            fit *= 2 if names == widths.most_common(1)[0][0] else names <= 2 * max(widths)
         numbers = sum(is_number(cell) and " " not in cell for row in tail for cell in row.cells[:50])
+        if delimiter == source.options.decimal:
+            numbers = -1
         if delimiter == _SPACE and not fit:  # the words of a name in a separated file are not columns
             numbers -= len(tail) // 2 * any(mark in line for line in data for mark in ",;|")
         # Tabs that only line the columns up give rows of uneven width.
@@ -210,7 +213,7 @@ def _realign(header: Row, data: list[Row], lines: list[str]) -> bool:
         edges = [0, *[left for left, right in pairwise(starts) if texts[0][left:right].strip()][1:], width]
         cut = [[text[left:right].strip() for left, right in pairwise(edges)] for text in texts]
         merged = any(" " in cell and all(map(is_number, cell.split())) for cells in cut[1:] for cell in cells)
-        if not merged and len(cut[0]) >= max(2, len(header.cells) - 2):
+        if not merged and all(len(name.split()) <= 2 for name in cut[0]):
             for row, cells in zip(rows, cut, strict=True):
                 row.cells[:] = cells
             return True

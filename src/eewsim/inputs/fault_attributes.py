@@ -198,7 +198,7 @@ def _value(table: Table, column: Column) -> Floats:
     """A column's preferred values, or else the middle of its minimum and maximum."""
     if column not in table and column in _BOUNDS and column not in table.ignored:
         low, high = (_value(table, bound) for bound in _BOUNDS[column])
-        return low + (signed_angle(high - low) if column is RAKE else high - low) / 2
+        return signed_angle(low + signed_angle(high - low) / 2) if column is RAKE else (low + high) / 2
     texts, parsed = table.texts(column), {}
     for text in set(texts):
         try:

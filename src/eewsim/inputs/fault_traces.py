@@ -7,9 +7,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from eewsim.arrays import Floats
-from eewsim.earth.geodesy import KM_PER_DEG, destination
+from eewsim.earth.geodesy import KM_PER_DEG, Region, destination
+from eewsim.inputs.shapes import touches
 
 _TOUCHING_KM = 0.05
 
@@ -73,22 +75,26 @@ def joined(pieces: Sequence[Floats]) -> tuple[Floats, bool]:
     return line[:: 1 if sum(way * lengths[index] for index, way in chain) >= 0 else -1], False
 
 
-def surface_edges(ring: Floats) -> tuple[Floats, float, float, float]:
-    """The top edge, dip, upper and lower depth of a ShakeMap ring of (longitude, latitude, depth).
+def surface_edges(ring: Floats, region: Region | None) -> tuple[Floats, float, float, float, bool]:
+    """The top edge, dip, upper depth and lower depth of a ShakeMap ring, and whether it touches the region.
 
-    The ring runs along the top edge and back along the bottom. The edge returned has the dip on its right.
+    The ring, of (longitude, latitude, depth), runs along the top edge and back along the bottom. The edge
+    returned has the dip on its right. Dip and depths are the means of the panels that touch the region.
     """
     half = len(ring) // 2
-    outline, depth = continuous(ring), ring[:, 2]
-    edges = [(outline[:half], depth[:half]), (outline[half : 2 * half][::-1], depth[half : 2 * half][::-1])]
-    (top, top_km), (bottom, bottom_km) = sorted(edges, key=lambda edge: edge[1].mean())
-    east, north = _flat_km(np.concatenate([top, bottom[::-1]]), outline).T
-    clockwise_km2 = float(north @ np.roll(east, -1) - east @ np.roll(north, -1)) / 2
-    steps = np.hypot(*np.diff(_flat_km(top, outline), axis=0).T) + 1e-9
-    upper, lower = (float(np.average((km[1:] + km[:-1]) / 2, weights=steps)) for km in (top_km, bottom_km))
-    across_km = 2 * abs(clockwise_km2) / (length_km(top) + length_km(bottom) + 1e-9)
-    dip = math.degrees(math.atan2(lower - upper, across_km))
-    return top[:: 1 if clockwise_km2 >= -1e-6 else -1], dip, upper, lower
+    ring = np.column_stack([continuous(ring), ring[:, 2]])
+    top, bottom = sorted((ring[:half], ring[half:][::-1]), key=lambda edge: edge[:, 2].mean())
+    panels = np.stack([top[:-1], top[1:], bottom[1:], bottom[:-1]], axis=1)
+    touching = touches(shapely.convex_hull(shapely.multipoints(panels[..., :2])), region)
+    panels = panels[touching] if touching.any() else panels
+    east, north = np.moveaxis(_flat_km(panels[..., :2], panels[:, 0]), -1, 0)
+    clockwise_km2 = float((north * np.roll(east, -1, axis=1) - east * np.roll(north, -1, axis=1)).sum()) / 2
+    lengths = np.hypot(east[:, ::2] - east[:, 1::2], north[:, ::2] - north[:, 1::2]).mean(axis=1) + 1e-9
+    upper, lower = (
+        float(np.average(km.mean(axis=1), weights=lengths)) for km in np.hsplit(panels[..., 2], 2)
+    )
+    dip = math.degrees(math.atan2(lower - upper, abs(clockwise_km2) / lengths.sum()))
+    return top[:: 1 if clockwise_km2 >= -1e-6 else -1, :2], dip, upper, lower, bool(touching.any())
 
 
 def _flat_km(line: Floats, around: Floats) -> Floats:

@@ -48,7 +48,7 @@ _ASSUMED = {
     "buried_surface_trace": "Buried faults whose line was taken as the plane's trace at the surface (see `trace:`)",
     "strands": "Faults with overlapping strands, of which the longest were followed",
     "tiled": "Surfaces of tiles, each read as one fault with the mean dip, depths and slip rate in the region",
-    "curved": "3-D surfaces, each read as a fault of even width with its mean dip and depths",
+    "curved": "3-D surfaces, each read as a fault of even width, with the mean dip and depths in the region",
     "interface": "Faults taken as subduction interfaces, by their type, name or shape (see `tectonic:`)",
 }
 
@@ -65,7 +65,7 @@ class _Section:
     lower_km: float
     is_top_edge: bool = False
     is_ring: bool = False
-    touches: bool = True
+    touches: bool = False
     """Whether it has a point in the region."""
     tile_column: int | None = None
 
@@ -81,10 +81,10 @@ def read_faults(path: str | Path, options: FaultOptions, region: Region | None =
     names, parent_names = table.texts(attributes.NAME), table.texts(attributes.PARENT_NAME)
     parents = table.texts(attributes.PARENT)
     groups: dict[object, list[_Section]] = defaultdict(list)
-    sections = [_section(table, given, *line, names[line[0]]) for line in lines]
+    sections = [_section(table, given, *line, names[line[0]], region) for line in lines]
     touched = lines_touch([section.line for section in sections], region)
     for section, inside in zip(sections, touched, strict=True):
-        section.touches = bool(inside)
+        section.touches |= bool(inside)
         parent = parents[section.row]
         groups[section.row if parent in ("", "-1") else parent].append(section)
 
@@ -137,7 +137,11 @@ def _layer_lines(table: Table) -> list[tuple[int, Floats, bool]]:
                 rings = [
                     shapely.get_coordinates(ring, include_z=True)[:-1] for ring in shapely.get_rings(part)
                 ]
-                lines += [(row, r, True) for r in rings if len(r) % 2 == 0 and np.ptp(r[:, 2]) > 0]
+                lines += [
+                    (row, r, True)
+                    for r in rings
+                    if len(r) > 3 and len(r) % 2 == 0 and np.isfinite(r).all() and np.ptp(r[:, 2]) > 0
+                ]
     unread = ~np.isin(np.arange(len(table)), [row for row, _, _ in lines])
     remedy = (
         "A fault is a line, or a ring with depths that runs along the top edge and back along the bottom."
@@ -175,18 +179,32 @@ def _vertex_lines(table: Table, region: Region | None) -> list[tuple[int, Floats
 
 
 def _section(
-    table: Table, given: attributes.Attributes, row: int, line: Floats, is_ring: bool, name: str
+    table: Table,
+    given: attributes.Attributes,
+    row: int,
+    line: Floats,
+    is_ring: bool,
+    name: str,
+    region: Region | None,
 ) -> _Section:
     if is_ring:
         # ShakeMap gives depths in km; other programs give heights in metres.
         depth = line[:, 2] * (-1 if line[:, 2].mean() < 0 else 1)
         depth = depth / (1000 if depth.max() > 700 else 1)
-        top, dip, upper, lower = traces.surface_edges(np.column_stack([line[:, :2], depth]))
+        top, dip, upper, lower, inside = traces.surface_edges(np.column_stack([line[:, :2], depth]), region)
         if not (dip > 0.5 and max(upper, 0.0) < lower <= 700):
             remedy = "It must run along the top edge and back along the bottom, with depths in km."
             raise table.account.refusal("The ring is not a fault surface", remedy, table.place(row))
         return _Section(
-            row, top, dip, traces.strike_deg(top) + 90, max(upper, 0.0), lower, is_top_edge=True, is_ring=True
+            row,
+            top,
+            dip,
+            traces.strike_deg(top) + 90,
+            max(upper, 0.0),
+            lower,
+            is_top_edge=True,
+            is_ring=True,
+            touches=inside,
         )
     upper = given.upper_km[row]
     at_depth = bool(upper > 0 and abs(abs(line[0, 2]) - upper) < 0.01)

@@ -77,11 +77,15 @@ def latencies_s(table: Table) -> Floats:
     latency = table.numbers(LATENCY)
     in_ms = "If these are milliseconds, give `units: {latency: ms}`."
     table.refuse_any(LATENCY, latency < 0, "is a negative latency", "Correct it, or leave the cell empty.")
-    table.refuse_any(LATENCY, latency > _LONGEST_S, "is a latency of more than an hour", in_ms)
     known = latency[~np.isnan(latency)]
     if known.size and np.median(known) > _SUSPECT_MEDIAN_S and not table.stated_unit(LATENCY):
         table.account.warn(f"The median latency is {np.median(known):g} s, too long for a warning", in_ms)
-    return latency
+    late = latency > _LONGEST_S
+    remedy = "Such stations never help a warning: remove the rows if they record outages."
+    table.account.tally(
+        "over_an_hour", int(late.sum()), "Latencies cut to one hour", table.places(late), remedy
+    )
+    return np.minimum(latency, _LONGEST_S)
 
 
 def _read(path: str | Path, options: TableOptions) -> tuple[Table, Floats]:

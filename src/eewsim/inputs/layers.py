@@ -108,7 +108,9 @@ def in_degrees(shapes: NDArray[Any], stated_crs: Any, table: Table) -> NDArray[A
             rows = shapely.has_z(shapes) == has_z
             with damaged(table.account, "geometry", *_SHAPE_ERRORS):
                 shapes[rows] = shapely.transform(
-                    shapes[rows], lambda v: np.column_stack([*project(v[:, 0], v[:, 1]), v[:, 2:]]), has_z
+                    shapes[rows],
+                    lambda v: np.column_stack([*project(v[:, 0], v[:, 1]), v[:, 2:]]),
+                    include_z=has_z,
                 )
     vertices, rows = shapely.get_coordinates(shapes, return_index=True)
     lon, lat = np.abs(vertices).T

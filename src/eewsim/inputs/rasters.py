@@ -46,7 +46,7 @@ class Raster:
     project: Any
 
     def lat_lon(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
-        x, y = self.dataset.transform * (column, row)
+        x, y = _applied(self.dataset.transform, column, row)
         lon, lat = (x, y) if self.geographic else self.project(x, y)
         known = np.isfinite(lon) & (np.abs(lat) <= 90)
         return np.where(known, lat, np.nan), signed_longitude(np.where(known, lon, np.nan))
@@ -58,7 +58,7 @@ class Raster:
         else:
             x, y = self.project(lon, lat, direction="INVERSE")
         with np.errstate(invalid="ignore"):
-            column, row = ~self.dataset.transform * (x, y)
+            column, row = _applied(~self.dataset.transform, x, y)
         return row, column
 
     def windows(self, region: Region | None) -> list[tuple[range, range]]:
@@ -99,6 +99,10 @@ class Raster:
         for top in range(rows.start, rows.stop, height):
             strip = range(top, min(top + height, rows.stop))
             yield strip, self.values(strip, columns)
+
+
+def _applied(affine: Any, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    return affine.a * x + affine.b * y + affine.c, affine.d * x + affine.e * y + affine.f
 
 
 @contextmanager

@@ -80,6 +80,9 @@ def _find_by_layout(table: Table, is_taup: bool) -> None:
     numeric = [index for index, cells in enumerate(table.cells) if all(map(is_number, cells))]
     if len(numeric) < 2:
         raise table.account.refusal("The file has no columns of depth and velocity", _NAME_THEM)
+    if set(table.cells[0]) == {"LAYER"} and len(numeric) >= 5:  # NonLinLoc's
+        table.found.update(zip((DEPTH, VP, VP_GRADIENT, VS, VS_GRADIENT), numeric, strict=False))
+        return
     table.found.update(zip((c for c in (DEPTH, VP, VS) if c not in table.ignored), numeric, strict=False))
     if is_taup:
         return
