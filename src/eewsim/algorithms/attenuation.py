@@ -7,6 +7,9 @@ import numpy as np
 from eewsim.arrays import Floats
 from eewsim.earth import groundmotion, intensity
 from eewsim.processing.parts import Part
+from eewsim.scenario.base import Positive
+
+ROCK_M_S = 760.0
 
 
 class Peaks(NamedTuple):
@@ -27,7 +30,13 @@ class Attenuation(Part):
 
 
 class PgaOnly(Attenuation):
-    """A model without PGV. Intensity comes from PGA by Wald et al. (1999), and PGV from that intensity."""
+    """A model without PGV. Intensity comes from PGA by Wald et al. (1999), and PGV from that intensity.
+
+    Outside `magnitudes` or beyond `max_km`, the value at that edge is carried on with the scaling of BSSA14.
+    """
+
+    magnitudes: tuple[float, float] | None = None
+    max_km: Positive | None = None
 
     def pga_g(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
@@ -37,7 +46,12 @@ class PgaOnly(Attenuation):
     def peaks(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
     ) -> Peaks:
-        pga_g = self.pga_g(magnitude, depth_km, distance_km, vs30_m_s)
+        least, most = self.magnitudes or (magnitude, magnitude)
+        edge, edge_km = min(max(magnitude, least), most), np.minimum(distance_km, self.max_km or np.inf)
+        pga_g = self.pga_g(edge, depth_km, edge_km, vs30_m_s)
+        if edge != magnitude or (edge_km < distance_km).any():
+            here = groundmotion.bssa14(min(magnitude, 9.0), distance_km, ROCK_M_S).pga_g
+            pga_g = pga_g * here / groundmotion.bssa14(edge, edge_km, ROCK_M_S).pga_g
         return Peaks(pga_g, intensity.worden_pgv_cm_s(intensity.wald_mmi_from_pga(pga_g * intensity.G_CM_S2)))
 
     def mmi(self, peaks: Peaks) -> Floats:
@@ -80,3 +94,22 @@ class Bjf97(PgaOnly):
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
     ) -> Floats:
         return groundmotion.bjf97_pga_g(magnitude, distance_km, vs30_m_s)
+
+
+class PowerLaw(PgaOnly):
+    """PGA = A0 (r / 100 km)^n, with log10 A0 (in g) and n both linear in magnitude (Allen 2004). No site term."""
+
+    kind: Literal["power-law"] = "power-law"
+    log_a0: tuple[float, float]
+    """Its value at M0, and its growth with each unit of magnitude."""
+    exponent: tuple[float, float]
+    """The same for n."""
+    nearest_km: Positive = 10.0
+    """r is the hypocentral distance, but no less than this: the law grows without bound."""
+
+    def pga_g(
+        self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
+    ) -> Floats:
+        n = min(self.exponent[0] + self.exponent[1] * magnitude, 0.0)
+        r_km = np.maximum(np.hypot(distance_km, depth_km), self.nearest_km)
+        return 10 ** (self.log_a0[0] + self.log_a0[1] * magnitude) * (r_km / 100) ** n

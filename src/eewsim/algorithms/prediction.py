@@ -68,7 +68,7 @@ class SourcePredictor(Predictor):
             (o.epicentral_km, o.vs30_m_s, pga_cm_s2)
             for o in observations
             if o.reading.seconds >= o.s_minus_p_s + self.after_s_wave_s
-            and not o.reading.clipped
+            and o.reading.p_seconds >= o.reading.seconds  # a gap or clipping may have hidden the peak
             and (pga_cm_s2 := o.reading.latest(self.observed_pga)) > 0
         ]
         if len(seen) < self.observed_stations:

@@ -1,9 +1,12 @@
 title: ElarmS with tau_p and Pd, southern California
 source: Tsang, Allen & Wurman (2007), GRL 34, L19304
-status: as published
+status: as published, with its shaking model extended
 notes: >-
   The paper prints no unit for Pd; cm agrees with real records. Windows end at the predicted S wave.
   Alerts go out from the first second of data; `decision: {full_windows: 4}` waits for the paper's "alarm time".
+  Boore, Joyner & Fumal (1997) holds for M5.5-7.5 within 80 km and overpredicts outside, so there it goes on with the
+  scaling of BSSA14. Intensities follow Wald et al. (1999), from PGA.
+works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_s: {kind: tau-p, lowpass_hz: 3, window_s: 4}
   pd_cm: {kind: peak, motion: displacement, window_s: 4}
@@ -15,5 +18,9 @@ magnitude:
   relations:
     tau_p: {slopes: {tau_p_s: 6.83}, intercept: 6.36, until_s_wave: true}
     pd: {slopes: {pd_cm: 1.24}, log_epicentral: 1.65, intercept: 5.07, until_s_wave: true}
-shaking: {kind: source, model: {kind: bjf97}, observed_pga: pga_cm_s2}
+shaking:
+  kind: source
+  model: {kind: bjf97, magnitudes: [5.5, 7.5], max_km: 80}
+  observed_pga: pga_cm_s2
+peak_report_s: 2
 cancel: {}

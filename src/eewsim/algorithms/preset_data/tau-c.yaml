@@ -1,0 +1,40 @@
+title: Magnitude as a confidence interval, from tau_c and tau_p
+source: Sokolov, Wenzel & Furumura (2009), Earth Planets Space 61, 1275
+status: tau_c as published; the tau_p line, a gate on weak motion, location and shaking are ours
+notes: >-
+  `coverage` is the true one under the published scatter: what the paper labels 90% and 50% is 0.95 and 0.75.
+  `magnitude: {kind: printed-table}` gives its Table 4 as printed, and `decision: {bound: low}` alerts on a bound.
+  Lines are printed for 3 s only; other windows change sigma alone. The paper asks for the overlap with tau_p but
+  gives no line for it, so that of Tsang et al. (2007) is used.
+works_with: [waveform, statistical, arrivals]
+measures:
+  tau_c_s: {kind: tau-c, window_s: 3}
+  tau_p_s: {kind: tau-p, lowpass_hz: 3, window_s: 4}
+  pv_cm_s: {kind: peak, motion: velocity, highpass_hz: 0.5, window_s: 3}
+checks:
+  # The paper used triggered strong-motion records. In weaker motion, tau_c measures the sensor's drift.
+  pv: {kind: range, measure: pv_cm_s, min: 0.005}
+locator: {kind: grid}
+magnitude:
+  kind: intervals
+  range: [4.3, 7.6]
+  coverage: 0.9
+  measures:
+    tau_c_s:
+      lines:  # equations 2 and 4; sigmas from those and Table 1, as [stations, seconds, sigma]
+        one-station: {slope: 0.342, intercept: -1.92, max_stations: 1, sigmas: [[1, 1, 0.26], [1, 3, 0.223], [1, 8, 0.18]]}
+        all:
+          {slope: 0.293, intercept: -1.644,
+           sigmas: [[1, 1, 0.24], [1, 8, 0.19], [10, 1, 0.17], [10, 3, 0.152], [10, 8, 0.13]]}
+        shallow:
+          {slope: 0.343, intercept: -1.896, depth: shallow,
+           sigmas: [[1, 1, 0.24], [1, 8, 0.17], [10, 1, 0.17], [10, 3, 0.131], [10, 8, 0.12]]}
+        deep:
+          {slope: 0.224, intercept: -1.332, depth: deep,
+           sigmas: [[1, 1, 0.26], [1, 8, 0.21], [10, 1, 0.19], [10, 3, 0.165], [10, 8, 0.13]]}
+    tau_p_s:
+      mean: geometric
+      lines:  # M = 6.36 + 6.83 log tau_p; sigma is published for one station, and kept for many
+        all: {slope: 0.14641, intercept: -0.93119, sigmas: [[1, 4, 0.151]]}
+shaking: {kind: source, model: {kind: bssa14}}
+decision: {kind: magnitude, bound: estimate}

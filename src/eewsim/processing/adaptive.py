@@ -1,0 +1,23 @@
+"""tau_c with a high-pass that depends on the size of the motion (Sasani, Ghayamghamian & Ansari 2016)."""
+
+from typing import Literal
+
+import numpy as np
+
+from eewsim.arrays import Floats
+from eewsim.processing.measures import Peak, TauC
+from eewsim.processing.window import Window
+from eewsim.scenario.base import Positive
+
+
+class AdaptiveTauC(TauC):
+    """tau_c at `highpass_hz`, or at `weak_highpass_hz` while Pd is below `weak_below_cm` and drift would swamp it."""
+
+    kind: Literal["adaptive-tau-c"] = "adaptive-tau-c"  # type: ignore[assignment]
+    weak_below_cm: Positive = 0.3
+    weak_highpass_hz: Positive = 0.18
+
+    def series(self, window: Window) -> Floats:
+        pd_cm = Peak(window_s=self.window_s, highpass_hz=self.highpass_hz).series(window)
+        weak = TauC(window_s=self.window_s, highpass_hz=self.weak_highpass_hz).series(window)
+        return np.where(pd_cm < self.weak_below_cm, weak, super().series(window))

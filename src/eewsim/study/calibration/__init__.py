@@ -1,0 +1,1 @@
+"""Magnitude relations fitted to runs and replays, as the papers fitted theirs."""
