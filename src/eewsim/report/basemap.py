@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
-from matplotlib.patheffects import withStroke
+from matplotlib.path import Path as Outline
 from numpy.typing import ArrayLike
 
 from eewsim.arrays import Floats
@@ -21,14 +22,14 @@ from eewsim.earth.places import Places
 from eewsim.report import style
 from eewsim.report.fonts import width_pt
 from eewsim.report.geography import geography, path_of
-from eewsim.report.labels import Room
+from eewsim.report.labels import Room, lettering
 from eewsim.report.scales import Scale
 from eewsim.report.sheet import LEFT_PT, MAP_PT, PAGE_PT, Sheet
 from eewsim.report.style import INK, MUTED, plain, styled
 from eewsim.study.layers.grid import Frame
 from eewsim.version import __version__
 
-LAND, SEA, COAST, FAULT = "#f6f4ef", "#e3edf4", "#3c4650", "#6b3410"
+LAND, SEA, COAST, FAULT = "#f6f4ef", "#e4f0fa", "#3c4650", "#6b3410"
 CREDITS = (
     f"eewsim {__version__}. Azimuthal equidistant projection. "
     "Coast and borders: GSHHG. Towns: GeoNames (CC BY 4.0)."
@@ -74,6 +75,8 @@ class BaseMap:
         self._height_pt = frame.height_km * self._pt_per_km
         self._room = Room(MAP_PT, self._height_pt)
         self._names: list[tuple[float, float, str, dict[str, Any]]] = []
+        self._contours: list[tuple[str, Floats]] = []
+        self._letters: list[Outline] = []
         self._towns = 0
         self._placement: Placement | None = None
         self.figure = Figure(dpi=style.DPI)
@@ -98,16 +101,34 @@ class BaseMap:
         if geometry.is_empty:
             return
         patch = {"edgecolor": "none"} | look if "facecolor" in look else {"fill": False} | look
-        self.axes.add_artist(PathPatch(path_of(geometry), zorder=zorder, **patch))
+        self.axes.add_artist(PathPatch(path_of(geometry), zorder=zorder, joinstyle="round", **patch))
         self.key(label, **look)
 
     @styled()
-    def veil_sea(self) -> None:
-        """Pale whatever is drawn on the sea, where there is land enough to look at instead."""
-        if self._geography.land_share > 0.05:
-            self.axes.add_artist(
-                PathPatch(self._geography.sea, fc="white", ec="none", alpha=0.6, zorder=FILL + 1)
-            )
+    def outline(self, geometry: Any, label: str | None = None, *, shaded: bool = False, **look: Any) -> None:
+        """The edge of polygons, on a white line that sets it off. `shaded` tints it on the inside."""
+        within = self._geography.box.buffer(-0.002 * self.frame.width_km)
+        edge = shapely.clip_by_rect(geometry.boundary, *within.bounds)
+        if shaded and not edge.is_empty:
+            tint = PathPatch(path_of(edge), fill=False, color=look["color"], lw=9, alpha=0.2, zorder=LINES)
+            tint.set_joinstyle("round")
+            self.axes.add_artist(tint)
+            tint.set_clip_path(path_of(geometry), self.axes.transData)
+        self.shape(edge, color="white", linewidth=look["linewidth"] + 1.0, alpha=0.8)
+        self.shape(edge, label, **look)
+        self._room.spare(self._in_points(*shapely.get_coordinates(edge.segmentize(6 / self._pt_per_km)).T))
+
+    def contour(self, line_km: Floats, label: str) -> None:
+        """Write a value somewhere on a line of (east, north) rows, if there is room."""
+        self._contours.append((label, self._in_points(*line_km.T)))
+
+    @styled()
+    def veil_sea(self, hide: bool = False) -> None:
+        """Pale or hide whatever is drawn on the sea, where there is land enough to look at instead."""
+        share = self._geography.land_share
+        look: dict[str, Any] = {"fc": SEA} if hide and share > 0.1 else {"fc": "white", "alpha": 0.55}
+        if share > 0.03:
+            self.axes.add_artist(PathPatch(self._geography.sea, ec="none", zorder=FILL + 1, **look))
 
     def stations(self, lat: ArrayLike, lon: ArrayLike, label: str | None = "Station", **look: Any) -> None:
         """Triangles, smaller the more there are. `look` is as for `points`."""
@@ -157,8 +178,15 @@ class BaseMap:
     def faults(self, faults: Sequence[Fault]) -> None:
         traces = [np.column_stack(self.frame.to_east_north(f.lat, f.lon)) for f in faults]
         if any(self.frame.holds(*trace.T).any() for trace in traces):
-            look: dict[str, Any] = {"color": FAULT, "linewidth": 0.9 if len(faults) < 30 else 0.5}
-            self.axes.add_collection(LineCollection(traces, zorder=LINES, **look), autolim=False)
+            few = len(faults) < 30
+            look: dict[str, Any] = {
+                "color": FAULT,
+                "linewidth": 0.8 if few else 0.4,
+                "alpha": 1.0 if few else 0.65,
+            }
+            under = {"color": "white", "alpha": 0.5, "linewidth": 1.6}
+            for stroke in (under, look) if few else (look,):
+                self.axes.add_collection(LineCollection(traces, zorder=LINES - 0.5, **stroke), autolim=False)
             self.key("Fault", **look)
 
     def sites(self, places: Places, remarks: Sequence[str] = (), only: int | None = None) -> None:
@@ -176,12 +204,11 @@ class BaseMap:
             options = {
                 "gap": 4.5,
                 "size": 8.0,
-                "colour": "black",
                 "remark": remarks[index] if remarks else "",
             }
             self._names.append((x, y, name, options))
 
-    def towns(self, most: int = 16) -> None:
+    def towns(self, most: int = 14) -> None:
         """The largest towns for which there is room, once everything else is placed."""
         self._towns = most
 
@@ -206,6 +233,11 @@ class BaseMap:
         box = ((frame.west_km, frame.south_km), frame.width_km, frame.height_km)
         add(Rectangle(*box, fc=SEA, ec="none", zorder=0))
         add(PathPatch(ground.land, fc=LAND, ec="none", zorder=0.5))
+        add(
+            PathPatch(
+                ground.land, fill=False, ec="white", lw=1.3, alpha=0.5, joinstyle="round", zorder=LINES - 1
+            )
+        )
         add(PathPatch(ground.land, fill=False, ec=COAST, lw=0.55, joinstyle="round", zorder=LINES - 1))
         add(
             PathPatch(
@@ -228,6 +260,14 @@ class BaseMap:
         for x, y, name, options in self._names:
             self._label(x, y, name, **options)
         self._draw_towns()
+        self._draw_contour_labels()
+        if self._letters:
+            letters = Outline.make_compound_path(*self._letters)
+            halo = PathPatch(
+                letters, fill=False, ec="white", lw=2.0, alpha=0.85, joinstyle="round", zorder=LABELS
+            )
+            for patch in (halo, PathPatch(letters, fc=INK, ec="none", snap=False, zorder=LABELS)):
+                self.axes.add_artist(patch)
         self.sheet.notes.append(CREDITS)
         top_pt, page_pt = self.sheet.lay_out(self.figure, self._height_pt)
         bottom = 1 - (top_pt + self._height_pt) / page_pt
@@ -257,6 +297,17 @@ class BaseMap:
         label = f"{length_km:,g} km"
         self.axes.text(east + width * km / 2, north + 10 * km, label, size=7.5, ha="center", zorder=LABELS)
 
+    def _draw_contour_labels(self) -> None:
+        for label, spots in self._contours:
+            half = np.array([width_pt(label, 7.0) / 2 + 3, 6.0])
+            # From the top of the line down, so that the labels of rings line up.
+            tried = spots[np.argsort(-spots[:, 1], kind="stable")[:: max(1, len(spots) // 30)]]
+            free = [box for spot in tried if self._room.is_free(box := (*(spot - half), *(spot + half)))]
+            if free:
+                box = min(free, key=self._room.hides)
+                self._room.take(box)
+                self._write(box[0] + half[0], box[1] + half[1], label, 7.0)
+
     def _draw_towns(self) -> None:
         if not self._towns:
             return
@@ -268,9 +319,7 @@ class BaseMap:
             crowded = any(math.hypot(x - a, y - b) < _TOWNS_APART_PT for a, b in labelled)
             if crowded or not self._room.is_free((x - 2, y - 2, x + 2, y + 2)):
                 continue
-            if (label := plain(name, "", 24)) and self._label(
-                x, y, label, gap=3.0, size=7.0, colour="#2b2f33"
-            ):
+            if (label := plain(name, "", 24)) and self._label(x, y, label, gap=3.0, size=6.8):
                 self._room.take_around(x, y, 2)
                 labelled.append((x, y))
                 dots.append(self._in_km(x, y))
@@ -279,24 +328,21 @@ class BaseMap:
         if dots:
             self.axes.plot(*np.transpose(dots), "o", ms=2.8, mfc="white", mec=INK, mew=0.6, zorder=MARKS)
 
-    def _label(
-        self,
-        x: float,
-        y: float,
-        name: str,
-        gap: float,
-        size: float = 7.5,
-        colour: str = INK,
-        remark: str = "",
-    ) -> bool:
-        lines = [name, remark] if remark else [name]
-        width = max(width_pt(line, size) for line in lines)
+    def _label(self, x: float, y: float, name: str, gap: float, size: float = 7.5, remark: str = "") -> bool:
+        lines = [line for line in (name, remark) if line]
+        width = max((width_pt(line, size) for line in lines), default=0.0)
         centre = self._room.place(x, y, width, 1.2 * size * len(lines), gap)
-        if centre:
-            halo = [withStroke(linewidth=2.0, foreground="white", alpha=0.85)]
-            look: dict[str, Any] = {"size": size, "color": colour, "ha": "center", "va": "center"}
-            self.axes.text(*self._in_km(*centre), "\n".join(lines), path_effects=halo, zorder=LABELS, **look)
-        return centre is not None
+        if centre is None:
+            return False
+        for row, line in enumerate(lines):
+            self._write(centre[0], centre[1] + 1.2 * size * ((len(lines) - 1) / 2 - row), line, size)
+        return True
+
+    def _write(self, x: float, y: float, line: str, size: float) -> None:
+        outline = lettering(line, size)
+        self._letters.append(
+            Outline(np.divide(outline.vertices, self._pt_per_km) + self._in_km(x, y), outline.codes)
+        )
 
     def _in_points(self, east_km: Floats, north_km: Floats) -> Floats:
         return (

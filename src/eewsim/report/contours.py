@@ -13,7 +13,7 @@ from eewsim.report.scales import Scale
 from eewsim.study.layers.grid import Grid
 from eewsim.study.layers.layer import Layer
 
-_MOST_CELLS = 120_000
+_MOST_CELLS = 50_000
 """A finer grid is thinned: its contours would have more vertices than a page has pixels."""
 _BEYOND = 1e30
 
@@ -42,6 +42,16 @@ def bands(layer: Layer, scale: Scale) -> list[Band]:
         if lower <= most and upper > least
     ]
     return [band for band in found if not band.shape.is_empty]
+
+
+def longest_lines(layer: Layer, scale: Scale) -> list[tuple[float, Floats]]:
+    """Each edge of the scale that has a contour long enough to label, with that contour."""
+    tracer, least_km, found = _tracer(layer.grid, layer.values), layer.grid.frame.width_km / 4, []
+    for edge in scale.edges:
+        line = np.asarray(max(tracer.lines(edge), key=len, default=np.zeros((1, 2))))
+        if np.hypot(*np.diff(line, axis=0).T).sum() > least_km:
+            found.append((edge, line))
+    return found
 
 
 def area(grid: Grid, cells: Bools) -> Any:

@@ -108,7 +108,7 @@ def _warning_by_intensity(survey: Survey, networks: Sequence[str]) -> Plot | Non
     )
     groups, scale = list(table.groupby("network", sort=False)), SCALES["warning_s"]
     name = survey.name("warning-by-intensity", *survey.user_parts)
-    plot, row = _page(name, "Warning by the intensity that people feel", caption, len(groups), 0.25, 1.35)
+    plot, row = _page(name, "Warning by the intensity that people feel", caption, len(groups), 0.25, 1.45)
     colours = dict(zip(scale.edges, scale.colours[1:], strict=True))
     for axes, (network, rows) in zip(np.atleast_1d(row), groups, strict=True):
         shares = rows.pivot(index="shaking", columns="warning_s", values="share")
@@ -136,7 +136,7 @@ def _time_split(survey: Survey, networks: Sequence[str]) -> Plot | None:
     )
     left_in = 0.25 + max(width_pt(name, 8.5) for name in names) / 72
     height_in = max(1.2, 0.35 * len(names))
-    plot, axes = _page("time-split", "Where the time goes", caption, 1, 0, 1.45, left_in, height_in)
+    plot, axes = _page("time-split", "Where the time goes", caption, 1, 0, 1.55, left_in, height_in)
     rows, start_s = np.arange(len(names)), np.zeros(len(names))
     for column, stage, colour in zip(TIME_SPLIT, STAGES, _STAGE_COLOURS, strict=True):
         axes.barh(
@@ -186,7 +186,7 @@ def _page(
     caption: str,
     columns: int = 1,
     headroom_in: float = 0.0,
-    legend_in: float = 2.1,
+    legend_in: float = 2.0,
     left_in: float = 0.75,
     axes_height_in: float = 2.7,
 ) -> tuple[Plot, Any]:

@@ -31,7 +31,7 @@ class Tick(NamedTuple):
 class Geography:
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
-        self._box = shapely.box(frame.west_km, frame.south_km, frame.east_km, frame.north_km)
+        self.box = shapely.box(frame.west_km, frame.south_km, frame.east_km, frame.north_km)
 
     @cached_property
     def _land(self) -> Any:
@@ -45,11 +45,11 @@ class Geography:
 
     @cached_property
     def sea(self) -> Path:
-        return path_of(self._box.difference(self._land))
+        return path_of(self.box.difference(self._land))
 
     @cached_property
     def land_share(self) -> float:
-        return float(self._box.intersection(self._land).area / self._box.area)
+        return float(self.box.intersection(self._land).area / self.box.area)
 
     @cached_property
     def borders(self) -> Path:

@@ -1,5 +1,6 @@
 """A map's layers for a GIS: polygons and points in longitude and latitude, and the grid in the map's projection."""
 
+import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,7 +28,7 @@ def write_layers(chart: Chart, folder: Path) -> list[Path]:
     package.unlink(missing_ok=True)
     for name, table in tables.items():
         table.to_file(package, layer=name, driver="GPKG", SPATIAL_INDEX="NO", VERSION="1.3")
-    geojson.write_text(tables["bands"].to_json(drop_id=True, separators=(",", ":")), encoding="utf-8")
+    _write_geojson(tables["bands"], geojson)
     _write_tiff(chart, tiff)
     return [package, geojson, tiff]
 
@@ -51,7 +52,7 @@ def in_degrees(frame: Frame, shape: Any) -> Any:
         shape = [
             shapely.transform(h, lambda xy, t=t: xy - [t, 0]) for h, t in zip(halves, turns, strict=True)
         ]
-    return _mended(shapely.transform(_polygons(shape), lambda degrees: degrees.round(5)))
+    return _mended(shapely.transform(_polygons(shape), lambda degrees: degrees.round(6)))
 
 
 def _polygons(shape: Any) -> Any:
@@ -60,7 +61,7 @@ def _polygons(shape: Any) -> Any:
 
 
 def _mended(shape: Any) -> Any:
-    return shape if shape.is_valid else _polygons(shapely.make_valid(shape))
+    return shape if shape.is_valid else _polygons(shapely.make_valid(shape, method="structure"))
 
 
 def _tables(chart: Chart) -> Iterator[tuple[str, GeoDataFrame]]:
@@ -121,12 +122,23 @@ def _bands(chart: Chart) -> GeoDataFrame:
     return bands[~bands.is_empty]
 
 
+def _write_geojson(table: GeoDataFrame, path: Path) -> None:
+    """As RFC 7946 has it, in WGS84. Shapely writes it several times as fast as GeoPandas does."""
+    properties = json.loads(DataFrame(table.drop(columns="geometry")).to_json(orient="records"))
+    features = ",\n".join(
+        f'{{"type":"Feature","properties":{json.dumps(facts)},"geometry":{geometry}}}'
+        for facts, geometry in zip(properties, shapely.to_geojson(table.geometry.to_numpy()), strict=True)
+    )
+    path.write_text(f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n', encoding="utf-8")
+
+
 def _write_tiff(chart: Chart, path: Path) -> None:
     layer, grid = chart.layer, chart.layer.grid
     values = layer.values.copy()
     if layer.at_sites is not None:  # a site has its own ground, and shaking varies within a cell
         sites = chart.run.world.sites.points
-        values[grid.cell_of(sites.lat, sites.lon)] = layer.at_sites
+        inside = chart.frame.holds(*chart.frame.to_east_north(sites.lat, sites.lon))
+        values[grid.cell_of(sites.lat[inside], sites.lon[inside])] = layer.at_sites[inside]
     metres = 1000 * grid.cell_km
     west_m, north_m = 1000 * grid.east_km[0] - metres / 2, 1000 * grid.north_km[-1] + metres / 2
     profile = {

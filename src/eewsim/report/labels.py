@@ -1,14 +1,28 @@
-"""Finding room for labels on a map. Everything is in points from the map's lower left corner."""
+"""Labels on a map, and finding room for them. Everything is in points from the map's lower left corner."""
+
+from functools import lru_cache
 
 import numpy as np
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 
 from eewsim.arrays import Floats
+from eewsim.report.fonts import families_for
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right, top."""
 
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
 _EDGE_PT = 2.0
+
+
+@lru_cache(maxsize=1024)
+def lettering(line: str, size_pt: float) -> Path:
+    """A line of text as outlines about its middle. Many maps share their labels, and outlines draw quickly."""
+    path = TextPath((0, 0), line, size_pt, FontProperties(family=families_for(line)))
+    x = np.asarray(path.vertices)[np.asarray(path.codes) != Path.CLOSEPOLY, 0]
+    return Path(path.vertices - np.array([(x.min() + x.max()) / 2, 0.35 * size_pt]), path.codes)
 
 
 class Room:

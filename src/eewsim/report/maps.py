@@ -10,7 +10,8 @@ import shapely
 
 from eewsim.earth.geodesy import destination
 from eewsim.report import contours
-from eewsim.report.basemap import FILL, LINES, MARKS, BaseMap
+from eewsim.report.basemap import FILL, MARKS, BaseMap
+from eewsim.report.geography import geography
 from eewsim.report.scales import NO_VALUE, SCALES
 from eewsim.report.style import INK, plain
 from eewsim.study.layers.earthquake import rupture_outline
@@ -19,11 +20,11 @@ from eewsim.study.stored import Run
 
 GAP_LOOKS: dict[str, dict[str, Any]] = {
     "no_alert": {"facecolor": "#a9a9a9", "hatch": "//////", "edgecolor": "#3d3d3d", "linewidth": 0},
-    "no_data": {"facecolor": "#e2e2e2"},
+    "no_data": {"facecolor": "#dedede"},
     "gained": {"facecolor": "#b2abd2", "hatch": "xxxx", "edgecolor": "#2d004b", "linewidth": 0},
     "lost": {"facecolor": "#fdb863", "hatch": "\\\\\\\\", "edgecolor": "#7f3b08", "linewidth": 0},
 }
-ALERTED = {"color": "#0b4fd1", "linewidth": 1.2, "linestyle": (0, (4, 1.5))}
+ALERTED = {"color": "#0b4fd1", "linewidth": 1.0}
 MOST_DOTS = 250
 
 
@@ -35,7 +36,8 @@ class Chart:
         self.scale = SCALES[layer.quantity]
         self.quake = None if layer.event_id is None else run.earthquake(layer.event_id)
         self.bands = contours.bands(layer, self.scale)
-        self.gaps = [(gap, contours.area(layer.grid, gap.cells)) for gap in layer.gaps]
+        shapes = [(gap, contours.area(layer.grid, gap.cells)) for gap in layer.gaps]
+        self.gaps = [(gap, shape) for gap, shape in shapes if not shape.is_empty]
 
     @cached_property
     def outlines(self) -> dict[str, Any]:
@@ -68,9 +70,17 @@ class Chart:
         for band in self.bands:  # stroked too, or the ground would show through the seams
             base.shape(band.shape, zorder=FILL, facecolor=band.colour, edgecolor=band.colour, linewidth=0.3)
         for gap, shape in self.gaps:
-            base.shape(shape, gap.label, zorder=FILL + 0.5, **GAP_LOOKS[gap.status])
+            seen = shape.intersects(geography(self.frame).box)
+            base.shape(shape, gap.label if seen else None, zorder=FILL + 0.5, **GAP_LOOKS[gap.status])
+        # Travel times are smooth and mean something at sea. Shaking on the ground is neither.
+        of_travel = layer.of_epicentres or (layer.kind == "earthquake" and not layer.areas)
         if not layer.of_epicentres:
-            base.veil_sea()
+            base.veil_sea(hide=not of_travel)
+        for level, line in contours.longest_lines(layer, self.scale) if of_travel else ():
+            if level or not self.scale.first:
+                base.contour(
+                    line, f"M{level:g}" if layer.unit == "M" else f"{self.scale.tick(level)} {layer.unit}"
+                )
         self._draw_earthquake(base)
         base.faults(world.faults)
         stations = self.run.design(layer.network).stations
@@ -94,18 +104,18 @@ class Chart:
         quake, outlines = self.quake, self.outlines
         if quake is None:
             return
+        if self.layer.areas and "alerted_area" not in outlines:
+            base.note("No place on this map was alerted.")
         if "alerted_area" in outlines:
             if self.layer.areas["alerted_area"].all():
                 base.note("The whole map was alerted.")
             else:
-                base.shape(outlines["alerted_area"], "Area alerted", **ALERTED)
+                base.outline(outlines["alerted_area"], "Area alerted", shaded=True, **ALERTED)
         if "blind_zone" in outlines:
             label = f"Blind zone, {self.layer.blind_zone_km:.0f} km"
-            base.shape(outlines["blind_zone"], label, color=INK, linewidth=1.0, linestyle=(0, (1, 1.2)))
-        base.shape(outlines["rupture"], zorder=LINES + 0.5, color="white", linewidth=2.6, joinstyle="round")
-        base.shape(outlines["rupture"], zorder=LINES + 0.5, color=INK, linewidth=1.4, joinstyle="round")
-        base.key("Rupture", color=INK, linewidth=1.4)
-        star: dict[str, Any] = {"marker": "*", "size": 12, "color": "#ffe14d", "edge_width": 0.7}
+            base.outline(outlines["blind_zone"], label, color=INK, linewidth=0.8, linestyle=(0, (3, 1.5)))
+        base.outline(outlines["rupture"], "Rupture", color=INK, linewidth=1.3)
+        star: dict[str, Any] = {"marker": "*", "size": 10, "color": "#ffe14d", "edge_width": 0.7}
         base.points(quake.lat, quake.lon, label="Epicentre", zorder=MARKS + 2, **star)
         base.keep_clear(quake.lat, quake.lon, 5)
 

@@ -72,6 +72,7 @@ def write_figures(
     return published
 
 
+@style.styled()
 def publish_map(run: Run, layer: Layer, folder: Path, formats: Sequence[str]) -> DrawnMap:
     """One layer's pictures and GIS files."""
     chart = Chart(run, layer)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from eewsim.arrays import Floats
 from eewsim.report.sheet import ColourBar
 
-LATE, NO_VALUE = "#b2182b", "#bdbdbd"
+LATE, NO_VALUE = "#c42a3a", "#bdbdbd"
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,13 @@ class Scale:
         colours = np.array(self.colours)[np.searchsorted(self.edges, values, side="right")]
         return np.where(np.isnan(values), NO_VALUE, colours)
 
+    def tick(self, edge: float) -> str:
+        return f"{edge:{'+' if self.signed else ''}g}".replace("-", "−")
+
     def bar(self, label: str = "") -> ColourBar:
-        ticks = [f"{edge:{'+' if self.signed else ''}g}".replace("-", "−") for edge in self.edges]
-        return ColourBar(label or self.label, self.colours, ticks, self.first)
+        return ColourBar(
+            label or self.label, self.colours, [self.tick(edge) for edge in self.edges], self.first
+        )
 
 
 def _ramp(name: str, start: float, end: float, count: int) -> tuple[str, ...]:
@@ -54,17 +58,17 @@ def _gain(label: str, steps: tuple[float, ...]) -> Scale:
 
 
 _WARNING_S = (0, 2, 5, 10, 15, 20, 30, 45, 60, 90)
-WARNING = Scale("Warning (s)", _WARNING_S, (LATE, *_ramp("YlGnBu", 0.03, 0.85, len(_WARNING_S))), "late")
+WARNING = Scale("Warning (s)", _WARNING_S, (LATE, *_ramp("YlGnBu", 0.03, 0.78, len(_WARNING_S))), "late")
 
 SCALES = {
     "warning_s": WARNING,
     "mmi": Scale.ramp("Intensity (MMI)", (2, 3, 4, 5, 6, 7, 8, 9), "YlOrBr", 0.0, 0.95),
-    "timely_percent": Scale.ramp("Chance (%)", (10, 20, 30, 40, 50, 60, 70, 80, 90), "viridis", 0.12, 1.0),
-    "alert_s": Scale.ramp("Time (s)", (3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 45), "magma", 1.0, 0.25),
+    "timely_percent": Scale.ramp("Chance (%)", (10, 20, 30, 40, 50, 60, 70, 80, 90), "YlGn", 0.0, 0.85),
+    "alert_s": Scale.ramp("Time (s)", (3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 45), "magma", 1.0, 0.3),
     "blind_zone_km": Scale.ramp(
-        "Radius (km)", (5, 10, 15, 20, 25, 30, 40, 50, 75, 100, 150), "magma", 1.0, 0.25
+        "Radius (km)", (5, 10, 15, 20, 25, 30, 40, 50, 75, 100, 150), "magma", 1.0, 0.3
     ),
-    "magnitude": Scale.ramp("Magnitude", (1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7), "magma", 1.0, 0.25),
+    "magnitude": Scale.ramp("Magnitude", (1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6, 6.5, 7), "magma", 1.0, 0.3),
     "gain_s": _gain("Gain (s)", (0.25, 1, 2, 3, 5, 10)),
     "gain_percent": _gain("Gain (percentage points)", (2, 5, 10, 20, 40)),
 }

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -49,17 +50,25 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "eewsim",
 }
+_STYLED = ContextVar("styled", default=False)
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     """Draw in the house style, whatever the user's own settings: `with styled():`, or `@styled()` on a function."""
+    if _STYLED.get():
+        yield
+        return
     defaults = {
         key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith("backend")
     }
-    with matplotlib.rc_context(defaults | _SETTINGS):
-        yield
+    token = _STYLED.set(True)
+    try:
+        with matplotlib.rc_context(defaults | _SETTINGS):
+            yield
+    finally:
+        _STYLED.reset(token)
 
 
 def design_colour(position: int) -> str:
@@ -122,11 +131,13 @@ def save(figure: Figure, path_without_suffix: Path, formats: Sequence[str] = ("p
 
 
 def _find_fonts(figure: Figure) -> None:
-    for axes in figure.axes:
-        if axes.axison:  # tick labels have no text until they are asked for
-            axes.get_xticklabels()
-            axes.get_yticklabels()
-    for text in figure.findobj(Text):
+    ticked = [axes for axes in figure.axes if axes.axison]
+    for axes in ticked:  # tick labels have no text until they are asked for
+        axes.get_xticklabels()
+        axes.get_yticklabels()
+    # Searching axes that are off would make ticks for nothing.
+    deep = ticked or figure.legends
+    for text in figure.findobj(Text) if deep else [*figure.texts, *(t for a in figure.axes for t in a.texts)]:
         if len(families := families_for(text.get_text())) > 1:
             text.set_fontfamily(families)
             text.set_fontweight("normal")  # a fallback may have no bold face
@@ -137,8 +148,16 @@ def _write_png(figure: Figure, path: Path) -> None:
     canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
-    image = image.quantize(256, Image.Quantize.FASTOCTREE)
-    palette = np.reshape(image.getpalette() or [], (-1, 3))
-    palette[palette.min(axis=1) >= 252] = 255  # the paper is averaged with its near neighbours
-    image.putpalette(palette.astype(np.uint8).tobytes())
-    image.save(path, dpi=(figure.dpi, figure.dpi))
+    small = image.quantize(256, Image.Quantize.FASTOCTREE)
+    # The octree gives each entry the mean of its colours. The commonest keeps paper white and fills true.
+    rgba = np.asarray(canvas.buffer_rgba()).view("<u4")[::3, ::3, 0]
+    pairs, counts = np.unique(
+        np.asarray(small)[::3, ::3].astype("<u4") << 24 | rgba & 0xFFFFFF, return_counts=True
+    )
+    palette = np.reshape(small.getpalette() or [], (-1, 3)).astype(np.uint8)
+    for *colour, entry in (
+        pairs[np.argsort(counts, kind="stable")[-200:]].astype("<u4").view(np.uint8).reshape(-1, 4)
+    ):
+        palette[entry] = colour
+    small.putpalette(palette.tobytes())
+    small.save(path, dpi=(figure.dpi, figure.dpi), compress_level=4)

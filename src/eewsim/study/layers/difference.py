@@ -21,7 +21,7 @@ def difference_layers(
     """
     name, other = names or (own.network, baseline.network)
     survey = own.survey
-    subtitle = f"{name} against {other}. Purple is better for {name}, orange worse."
+    subtitle = f"Network {name} against {other}. Purple is better for {name}, orange worse."
     own_s, baseline_s = own.alert_s + own.delivery_s, baseline.alert_s + baseline.delivery_s
     alerts, baseline_alerts = ~np.isnan(own_s), ~np.isnan(baseline_s)
     layers = [
@@ -32,13 +32,13 @@ def difference_layers(
             subtitle=subtitle,
             quantity="gain_s",
             label="How much sooner the first alert is received, for an epicentre here (s)",
-            basis=f"For {name}: {own.basis} For {other}: the same, with times set {baseline.offset_s:+.1f} s.",
+            basis=f"For {name}: {own.basis} For {other}: likewise, with a correction of {baseline.offset_s:+.1f} s.",
             grid=own.grid,
             values=baseline_s - own_s,
             network=own.network,
             gaps=gaps(
-                Gap("gained", f"Only {name} alerts", alerts & ~baseline_alerts),
-                Gap("lost", f"Only {other} alerts", ~alerts & baseline_alerts),
+                Gap("gained", f"Alert only with {name}", alerts & ~baseline_alerts),
+                Gap("lost", f"Alert only with {other}", ~alerts & baseline_alerts),
                 Gap("no_alert", "Neither alerts", ~alerts & ~baseline_alerts),
             ),
             of_epicentres=True,

@@ -6,12 +6,13 @@ import numpy as np
 
 from eewsim.arrays import Floats
 from eewsim.earth.earthquake import Earthquake
-from eewsim.earth.geodesy import LocalFrame
+from eewsim.earth.geodesy import LocalFrame, Region
 from eewsim.scoring.assessment import Assessment
+from eewsim.study.layers.grid import Frame, Grid
 from eewsim.study.layers.layer import Gap, Layer, gaps
 from eewsim.study.layers.survey import Survey, frame_of
 
-CELLS = 50_000
+CELLS = 30_000
 FINE_KM, MOST_FINE_CELLS = 0.8, 500_000
 """S crosses half the diagonal of such a cell in under 0.2 s."""
 SIGNALS = {
@@ -44,7 +45,9 @@ def earthquake_layers(survey: Survey, network: str, event_id: str) -> list[Layer
         for places in (survey.places(grid), survey.places(fine), survey.world.sites)
     )
     has_sites, threshold = len(survey.world.sites) > 0, survey.threshold
-    shaken, alerted = cells.shaken.reshape(grid.shape), ~np.isnan(cells.included_s).reshape(grid.shape)
+    close = _close_up(survey, quake, grid, cells, sites)
+    near = cells if close is grid else run.assess(network, event_id, survey.places(close), survey.user)
+    shaken, alerted = near.shaken.reshape(close.shape), ~np.isnan(near.included_s).reshape(close.shape)
     delivered_s = cells.notices[0].alert_s + cells.reach.median_s if cells.notices else None
     blind_km = None if delivered_s is None else survey.times.s_reach_km(quake.depth_km, delivered_s)
     source = "raised by recorded waveforms" if survey.replayed else SIGNALS[survey.world.signals]
@@ -82,8 +85,8 @@ def earthquake_layers(survey: Survey, network: str, event_id: str) -> list[Layer
             label=f"Time from being alerted until shaking passes {threshold} (s)",
             basis=f"Computed from this earthquake's alerts, {source}. A place is alerted by the first update that "
             f"predicts enough shaking there. {shaking}",
-            grid=grid,
-            values=cells.threshold_warning_s.reshape(grid.shape),
+            grid=close,
+            values=near.threshold_warning_s.reshape(close.shape),
             gaps=gaps(
                 Gap("no_alert", "Shaken, never alerted", shaken & ~alerted),
                 Gap("no_data", f"Stays below {threshold}", ~shaken),
@@ -100,9 +103,18 @@ def earthquake_layers(survey: Survey, network: str, event_id: str) -> list[Layer
             grid=grid,
             values=cells.shaking.mmi.reshape(grid.shape),
             at_sites=sites.shaking.mmi if has_sites else None,
-            areas={"alerted_area": alerted},
+            areas={"alerted_area": ~np.isnan(cells.included_s).reshape(grid.shape)},
         ),
     ]
+
+
+def _close_up(survey: Survey, quake: Earthquake, grid: Grid, cells: Assessment, sites: Assessment) -> Grid:
+    """A grid around the strong shaking and the sites that feel it, if that is a small part of the whole."""
+    reach_km = np.quantile(cells.shaking.rjb_km[cells.shaken], 0.95) if cells.shaken.any() else 0.0
+    shaken = sites.places.points[sites.shaken]
+    frame = Frame.around(Region.around(*rupture_outline(quake), 1.2 * reach_km + 20), shaken.lat, shaken.lon)
+    closer = frame.width_km < 0.6 * grid.frame.width_km and survey.cell_km is None
+    return survey.grid(frame.cell_for(CELLS), frame) if closer else grid
 
 
 def _timing(assessment: Assessment, blind_km: float | None) -> str:

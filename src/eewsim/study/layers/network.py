@@ -6,7 +6,7 @@ import numpy as np
 
 from eewsim.arrays import Floats
 from eewsim.scenario.delays import Reach
-from eewsim.study.layers.detection import smallest_magnitude
+from eewsim.study.layers.detection import p_waves, smallest_magnitude
 from eewsim.study.layers.layer import Gap, Kind, Layer, gaps
 from eewsim.study.layers.survey import Survey, require_known
 from eewsim.study.quick import Rule, quick_alert_s
@@ -55,7 +55,9 @@ class Coverage:
         steps_s = np.linspace(0.0, np.nanmax(self.alert_s, initial=0.0) + self.delivery_s, 400)
         reach_km = [survey.times.s_reach_km(survey.depth_km, time_s) for time_s in steps_s.tolist()]
         points = survey.places(self.grid).points
-        smallest = smallest_magnitude(self.design, survey.world.signals, points, survey.depth_km)
+        waves = p_waves(survey.times, survey.world.profile, survey.depth_km)
+        smallest = smallest_magnitude(self.design, survey.world.signals, waves, points)
+        stations = f"{rule.stations} station{'s' * (rule.stations > 1)}"
         least = f" Alerts also need an estimate of M{rule.min_magnitude:g}." if rule.min_magnitude else ""
         return [
             self._layer(
@@ -78,10 +80,10 @@ class Coverage:
                 ("smallest-magnitude",),
                 "Smallest earthquake detected, by epicentre",
                 "magnitude",
-                f"Magnitude expected to trigger {rule.stations} station{'s' * (rule.stations > 1)}, for an epicentre here",
+                f"Magnitude expected to trigger {stations}, for an epicentre here",
                 np.where(np.isfinite(smallest), smallest, np.nan).reshape(self.grid.shape),
-                f"Computed from the median P acceleration of Cua & Heaton (2007), {survey.depth_km:g} km deep, against "
-                f"each sensor's noise. Good to about half a unit, and extrapolated below M2.5.{least}",
+                f"Computed from the median synthetic P wave of an earthquake {survey.depth_km:g} km deep, against the "
+                f"noise of each sensor. Single earthquakes and sites differ by half a unit or so.{least}",
             ),
         ]
 
@@ -112,7 +114,12 @@ class Coverage:
     ) -> Layer:
         kind: Kind = "network" if site is None else "site"
         name, subtitle = self.survey.name(*parts, self.network), self.survey.caption(self.network)
-        silent = gaps(Gap("no_alert", "No alert: too few stations in reach", np.isnan(values)))
+        why = (
+            "Too few stations trigger even at M7.5"
+            if quantity == "magnitude"
+            else "Too few stations in reach"
+        )
+        silent = gaps(Gap("no_alert", why, np.isnan(values)))
         words = (name, kind, title, subtitle, quantity, label, basis)
         return Layer(*words, self.grid, values, self.network, silent, of_epicentres=True, site=site)
 

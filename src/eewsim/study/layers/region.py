@@ -6,23 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter
 
-from eewsim.arrays import Floats, Ints
-from eewsim.earth.places import Places
+from eewsim.arrays import Floats
 from eewsim.scoring.assessment import scale_and_level
 from eewsim.study.layers.earthquake import SIGNALS
+from eewsim.study.layers.grid import Grid
 from eewsim.study.layers.layer import Gap, Layer, gaps
 from eewsim.study.layers.survey import Survey
 
-CELLS = 8_000
+CELLS, MOST_CELLS = 8_000, 100_000
 FEWEST, FEWEST_FOR_TENTH, FEWEST_EFFECTIVE = 5, 10, 2.0
 """Earthquakes that must shake a place, and what their unequal weights must be worth in equal ones (Kish)."""
 MOST_EARTHQUAKES = 2_000
-_PAIRS_AT_ONCE = 20_000_000
+POOL_KM = 6.0
+"""The scatter of shaking is one random draw in each earthquake; pooling neighbours averages over several."""
+EDGES_S = np.r_[-300:-30:30, -30:-5:1, -5:20:0.25, 20:60:1, 60:120:2, 120:601:20]
+"""Warnings are summed in these classes, so that memory does not grow with the number of earthquakes."""
 
 
 class Outlook(NamedTuple):
-    """Each array has a value for every place. A warning of minus infinity is no alert; NaN is no earthquake."""
+    """Each array has the grid's shape. A warning of minus infinity is no alert; NaN is no earthquake."""
 
     median_s: Floats
     worst_tenth_s: Floats
@@ -39,21 +43,21 @@ def region_layers(survey: Survey, networks: Sequence[str]) -> dict[str, list[Lay
     events, left_out = _counted(survey)
     if len(events) < FEWEST:
         return {network: [] for network in networks}
-    rates = sampled_rates(events)
-    grid = survey.grid(survey.frame.cell_for(CELLS))
-    places, step = survey.places(grid), _PAIRS_AT_ONCE // len(rates)
-    blocks = [outlooks(survey, networks, rates, places[at : at + step]) for at in range(0, len(places), step)]
+    rates, frame = sampled_rates(events), survey.frame
+    grid = survey.grid(frame.cell_for(CELLS))
+    if grid.cell_km < frame.cell_for(MOST_CELLS):
+        grid = Grid(frame, frame.cell_for(MOST_CELLS))
+    pool_km = max(min(POOL_KM, frame.width_km / 50), grid.cell_km) * survey.world.scenario.site_scatter
     count = (
         f"{len(events):,}" if len(rates) == len(events) else f"a sample of {len(rates):,} of {len(events):,}"
     )
     basis = (
-        f"Computed from {count} earthquakes{left_out}, weighted by their rates; alerts {SIGNALS[survey.world.signals]}; "
-        f"shaking on {survey.ground}. Each place counts those that pass {survey.threshold} there, alerted or not."
+        f"Computed from {count} earthquakes{left_out}, weighted by their rates, with alerts "
+        f"{SIGNALS[survey.world.signals]} and shaking on {survey.ground}. A place counts each one that passes "
+        f"{survey.threshold} there, alerted or not{f', pooled over about {pool_km:.2g} km' if pool_km else ''}."
     )
-    return {
-        network: _layers(survey, network, Outlook(*np.hstack([block[network] for block in blocks])), basis)
-        for network in networks
-    }
+    found = outlooks(survey, networks, rates, grid, pool_km)
+    return {network: _layers(survey, network, grid, found[network], basis) for network in networks}
 
 
 def sampled_rates(events: pd.DataFrame, most: int = MOST_EARTHQUAKES) -> "pd.Series[float]":
@@ -71,46 +75,46 @@ def sampled_rates(events: pd.DataFrame, most: int = MOST_EARTHQUAKES) -> "pd.Ser
 
 
 def outlooks(
-    survey: Survey, networks: Sequence[str], rates: "pd.Series[float]", places: Places
+    survey: Survey, networks: Sequence[str], rates: "pd.Series[float]", grid: Grid, pool_km: float
 ) -> dict[str, Outlook]:
-    run = survey.run
+    """`pool_km` is the standard deviation of the Gaussian over which neighbouring cells are pooled."""
+    run, places = survey.run, survey.places(grid)
     scale, level = scale_and_level(survey.world.users[survey.user].threshold)
-    found: dict[str, list[Floats]] = {network: [np.empty((4, 0))] for network in networks}
-    for event_id, rate in rates.items():
+    powers = np.zeros((len(places), 3))  # sums of the rate to the powers 0, 1 and 2
+    timely = np.zeros((len(places), len(networks)))
+    by_class = np.zeros((len(networks), len(places), EDGES_S.size), np.float32)  # the first is "no alert"
+    for event_id, rate in (rates / rates.max()).items():
         shaken = np.flatnonzero(getattr(run.shaking(event_id, places), scale) >= level)
         if not shaken.size:
             continue
+        powers[shaken] += 1, rate, rate**2
         there = places[shaken]
         shaking = run.shaking(event_id, there)
-        for network in networks:
+        for index, network in enumerate(networks):
             scored = run.assess(network, event_id, there, survey.user, shaking)
-            warning_s = np.where(np.isnan(scored.threshold_warning_s), -np.inf, scored.threshold_warning_s)
-            found[network].append(
-                np.array([shaken, np.full(shaken.size, rate), warning_s, scored.timely_share])
-            )
-    return {network: _summed(len(places), *np.hstack(parts)) for network, parts in found.items()}
+            classes = np.searchsorted(EDGES_S, scored.threshold_warning_s, "right").clip(1, EDGES_S.size - 1)
+            by_class[index, shaken, np.where(np.isnan(scored.threshold_warning_s), 0, classes)] += rate
+            timely[shaken, index] += rate * scored.timely_share
 
+    def pooled(sums: Floats) -> Floats:
+        cells = pool_km / grid.cell_km
+        return gaussian_filter(sums.reshape(*grid.shape, -1), (cells, cells, 0), truncate=2.5)
 
-def _summed(size: int, place: Floats, rate: Floats, warning_s: Floats, timely: Floats) -> Outlook:
-    at = place.astype(np.int64)
-    count, total, squares, in_time = (np.bincount(at, w, size) for w in (None, rate, rate**2, rate * timely))
-    order = np.lexsort((warning_s, at))
-    ranked = (at[order], (rate / total[at])[order], warning_s[order], size)
-    some = np.where(count > 0, 1.0, np.nan)
-    return Outlook(
-        _quantile(0.5, *ranked),
-        _quantile(0.1, *ranked),
-        in_time / (total * some),
-        count,
-        total**2 / (squares * some),
-    )
-
-
-def _quantile(share: float, place: Ints, weight: Floats, values: Floats, size: int) -> Floats:
-    """At each place, the least value at or below which a share of its weight lies. Each place's weights sum to 1."""
-    result, present = np.full(size, np.nan), np.unique(place)
-    result[present] = values[np.searchsorted(np.cumsum(weight), np.arange(present.size) + share - 1e-7)]
+    count, total, squares = np.moveaxis(pooled(powers), -1, 0)
+    total, timely = np.where(total > 0, total, np.nan), pooled(timely)
+    result = {}
+    for index, network in enumerate(networks):
+        below = np.cumsum(pooled(by_class[index]), axis=-1)
+        quantiles = _quantile_s(below, 0.5), _quantile_s(below, 0.1)
+        result[network] = Outlook(*quantiles, timely[..., index] / total, count, total**2 / squares)
     return result
+
+
+def _quantile_s(below: Floats, share: float) -> Floats:
+    """The middle of the first class in which the running sum of weights reaches a share of the whole."""
+    middles_s = np.append(-np.inf, (EDGES_S[:-1] + EDGES_S[1:]) / 2)
+    found = middles_s[np.argmax(below >= share * (1 - 1e-5) * below[..., -1:], axis=-1)]
+    return np.where(below[..., -1] > 0, found, np.nan)
 
 
 def _counted(survey: Survey) -> tuple[pd.DataFrame, str]:
@@ -120,16 +124,17 @@ def _counted(survey: Survey) -> tuple[pd.DataFrame, str]:
     rated = events["annual_rate"] > 0
     if not survey.world.earthquakes.absolute_rates and (rated & ~named).sum() >= FEWEST:
         rated &= ~named
-    return events[rated], "" if rated.all() else " (named ones without a rate are left out)"
+    return events[rated], " (not the named ones)" * bool((named & ~rated).any())
 
 
-def _layers(survey: Survey, network: str, outlook: Outlook, basis: str) -> list[Layer]:
-    grid, threshold = survey.grid(survey.frame.cell_for(CELLS)), survey.threshold
+def _layers(survey: Survey, network: str, grid: Grid, outlook: Outlook, basis: str) -> list[Layer]:
+    threshold = survey.threshold
     needs_s = survey.world.users[survey.user].needs_s
 
+    ahead = f"{needs_s:g} s or more " if needs_s else ""
+
     def layer(name: str, values: Floats, fewest: int, unalerted: str = "", **words: str) -> Layer:
-        known = (outlook.earthquakes >= fewest) & (outlook.effective_earthquakes >= FEWEST_EFFECTIVE)
-        known, values = known.reshape(grid.shape), values.reshape(grid.shape)
+        known = (outlook.earthquakes >= fewest - 0.5) & (outlook.effective_earthquakes >= FEWEST_EFFECTIVE)
         return Layer(
             name=survey.name(name, network, *survey.user_parts),
             kind="region",
@@ -137,7 +142,7 @@ def _layers(survey: Survey, network: str, outlook: Outlook, basis: str) -> list[
             subtitle=survey.caption(network, True),
             quantity=words["quantity"],
             label=words["label"],
-            basis=f"{basis} It needs {fewest} of them, whose weights are worth {FEWEST_EFFECTIVE:g} equal ones.",
+            basis=f"{basis} Too few is under {fewest}, or under {FEWEST_EFFECTIVE:g} in effect, given their unequal rates.",
             grid=grid,
             values=np.where(known & np.isfinite(values), values, np.nan),
             network=network,
@@ -171,7 +176,7 @@ def _layers(survey: Survey, network: str, outlook: Outlook, basis: str) -> list[
             FEWEST,
             title="Chance of a timely alert",
             quantity="timely_percent",
-            label=f"Chance of an alert {f'{needs_s:g} s or more ' if needs_s else ''}before shaking passes {threshold} (%)",
+            label=f"Chance of an alert {ahead}before shaking passes {threshold} (%)",
         ),
     ]
     return [one for one in layers if not any(gap.status == "no_data" and gap.cells.all() for gap in one.gaps)]
