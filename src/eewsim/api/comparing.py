@@ -1,0 +1,80 @@
+"""Compare designs, from a scenario or from stored runs."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from eewsim.api import running
+from eewsim.errors import Problem, refuse
+from eewsim.scenario.loading import LoadedScenario
+from eewsim.study.comparison.comparing import Comparison, chosen_baseline
+from eewsim.study.output import staged
+from eewsim.study.placement.failures import failures_of
+from eewsim.study.running import Progress, default_folder
+from eewsim.study.stored import Run
+
+Subject = LoadedScenario | Run | str | Path
+
+
+def compare(
+    subject: Subject | Sequence[Subject],
+    output: str | Path | None = None,
+    *,
+    baseline: str | None = None,
+    failures: bool = True,
+    workers: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    figures: bool = True,
+    progress: Progress | None = None,
+    warn: Callable[[Sequence[Problem]], None] | None = None,
+) -> Comparison:
+    """Rank the designs of a scenario, which is run first, or of one or more stored runs.
+
+    `output` defaults to `outputs/<name>-comparison`, and `baseline` to the first design. `failures` adds the loss
+    when each station or hub fails. The result has the DataFrames `table`, `ranking`, `sweep`, `costs` and
+    `failures`, with `notes`, `warnings` and `path`.
+    """
+    subjects = [subject] if isinstance(subject, LoadedScenario | Run | str | Path) else list(subject)
+    scenarios = [item for item in subjects if not isinstance(item, Run) and _is_scenario(item)]
+    if not subjects or (scenarios and len(subjects) > 1):
+        remedy = (
+            "Run each scenario with `eewsim run` and give the folders, or put the networks in one scenario."
+        )
+        raise refuse("compare takes one scenario, or the folders of runs", remedy)
+    if scenarios:
+        loaded = running.loaded_from(scenarios[0])
+        if baseline is not None and (designs := running.checked_world(loaded).designs):
+            chosen_baseline(baseline, [design.name for design in designs])  # before the work, not after it
+        folder = Path(output) if output is not None else default_folder(f"{loaded.scenario.name}-comparison")
+        options = {"workers": workers, "resume": resume, "force": force, "progress": progress, "warn": warn}
+        runs = [running.run(loaded, folder, figures=False, **options)]  # type: ignore[arg-type]
+    else:
+        runs = [Run(item) if isinstance(item, str | Path) else item for item in subjects]  # type: ignore[misc]
+        name = "-vs-".join(run.path.resolve().name for run in runs[:3])
+        folder = Path(output) if output is not None else default_folder(f"{name}-comparison")
+    in_a_run = (folder / "events.csv").is_file()
+    if in_a_run and [run.path.resolve() for run in runs] != [folder.resolve()]:
+        raise refuse(
+            "holds a run, which the comparison would replace", "Choose another folder with -o.", folder
+        )
+    with staged(folder, force, adding=in_a_run) as stage:
+        comparison = Comparison(runs, baseline)
+        if warn:
+            warn(comparison.warnings)
+        if failures:
+            comparison.failures, notes = failures_of(comparison.designs)
+            comparison.notes += notes
+        comparison.write(stage)
+        if figures:
+            from eewsim.report.comparison import draw_comparison
+
+            draw_comparison(comparison, stage, maps=True)
+    comparison.path = folder
+    return comparison
+
+
+def _is_scenario(subject: LoadedScenario | str | Path) -> bool:
+    if isinstance(subject, LoadedScenario):
+        return True
+    path = Path(subject)
+    return path.is_file() or (not path.exists() and path.suffix.lower() in (".yaml", ".yml"))

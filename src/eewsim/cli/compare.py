@@ -1,0 +1,125 @@
+"""`eewsim compare`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from eewsim.cli import console
+from eewsim.cli.run import Folder, Force, NoFigures, Workers
+from eewsim.errors import refuse
+
+if TYPE_CHECKING:
+    from eewsim.study.comparison.comparing import Comparison
+
+MOST_SENTENCES, MOST_FAILURES = 12, 5
+_RANKING = {
+    "timely_share": ("warned in time", "{:.1%}"),
+    "median_alert_s": ("median alert", "{:.2f} s"),
+    "missed_share": ("missed", "{:.1%}"),
+    "median_blind_zone_km": ("blind zone", "{:.0f} km"),
+    "median_magnitude_error": ("M error", "{:.2f}"),
+    "median_location_error_km": ("location", "{:.1f} km"),
+    "false_alarms_per_year": ("false a year", "{:.3g}"),
+    "cost": ("cost", "{:,.0f}"),
+}
+
+
+def compare(
+    subjects: Annotated[
+        list[Path],
+        typer.Argument(metavar="SCENARIO | RUN_DIR...", help="A scenario to run, or the folders of runs."),
+    ],
+    output: Folder = None,
+    baseline: Annotated[
+        str | None,
+        typer.Option("--baseline", metavar="NAME", help="The design to compare with. Default: the first."),
+    ] = None,
+    overrides: console.Overrides = None,
+    workers: Workers = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish a scenario's run that was stopped.")
+    ] = False,
+    force: Force = False,
+    no_failures: Annotated[
+        bool, typer.Option("--no-failures", help="Leave out the loss when each station or hub fails.")
+    ] = False,
+    no_figures: NoFigures = False,
+) -> None:
+    """Rank designs on the same earthquakes, with 95% intervals; write to outputs/<name>-comparison."""
+    from eewsim.api import comparing
+    from eewsim.study.world import load_scenario
+
+    if overrides and (len(subjects) > 1 or subjects[0].is_dir()):
+        raise refuse(
+            "changes a scenario, and a stored run cannot be changed", "Give the scenario.", place="--set"
+        )
+    with console.progress("Simulating") as progress:
+        comparison = comparing.compare(
+            load_scenario(subjects[0], overrides) if overrides else subjects,
+            output,
+            baseline=baseline,
+            failures=not no_failures,
+            workers=workers,
+            resume=resume,
+            force=force,
+            figures=not no_figures,
+            progress=progress,
+            warn=console.warnings,
+        )
+    _show_ranking(comparison)
+    _show_failures(comparison)
+    console.out.print("\n" + console.visible("\n".join(comparison.notes)))
+    console.out.print(console.visible(f"\nResults are in {comparison.path}"))
+
+
+def _show_ranking(comparison: "Comparison") -> None:
+    ranking = comparison.ranking
+    shown = {metric: look for metric, look in _RANKING.items() if metric in ranking}
+    rows = [
+        (
+            row["rank"],
+            row["network"],
+            *(_cell(row[metric], pattern) for metric, (_, pattern) in shown.items()),
+        )
+        for row in ranking.to_dict("records")
+    ]
+    by = "people warned in time" if comparison.ranked_by == "timely_share" else "alert time"
+    console.table(("rank", "network", *(label for label, _ in shown.values())), rows, f"Designs by {by}")
+    others = ranking[ranking["network"] != comparison.baseline]
+    lines = [
+        f"{said} {doubts}".strip() for said, doubts in zip(others["sentence"], others["doubts"], strict=True)
+    ]
+    if len(lines) > MOST_SENTENCES:
+        lines[MOST_SENTENCES:] = [f"The other {len(lines) - MOST_SENTENCES} designs are in ranking.csv."]
+    lines = lines or ["There is only one design. Add another under `networks`, or give a second run."]
+    if len(comparison.costs) > 1:
+        front = comparison.costs.loc[comparison.costs["on_front"], "network"]
+        lines.append(f"Best for their cost, cheapest first: {', '.join(front)}.")
+    console.out.print("\n" + console.visible("\n".join(lines)))
+
+
+def _show_failures(comparison: "Comparison") -> None:
+    failures = comparison.failures
+    if failures.empty:
+        return
+    worst = failures[(failures["network"] == comparison.baseline) & (failures["earthquakes_affected"] > 0)]
+    rows = [
+        (
+            f"{row['kind']} {row['name']}",
+            _cell(100 * row["timely_share_lost"], "{:.2f} points"),
+            _cell(100 * row["missed_share_added"], "{:.2f} points"),
+            _cell(row["mean_delay_ms"], "{:.1f} ms"),
+            _cell(row["worst_delay_s"], "{:.1f} s"),
+        )
+        for row in worst.head(MOST_FAILURES).to_dict("records")
+    ]
+    if rows:
+        console.out.print()
+        columns = ("fails", "fewer warned", "more missed", "mean delay", "worst delay")
+        console.table(columns, rows, f"The worst single failures in {comparison.baseline}")
+
+
+def _cell(value: float, pattern: str) -> str:
+    return pattern.format(value) if math.isfinite(value) else "-"

@@ -1,0 +1,110 @@
+"""`eewsim optimize`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from eewsim.cli import console
+from eewsim.cli.run import Folder, Force, NoFigures, Workers
+
+if TYPE_CHECKING:
+    from eewsim.study.placement.outcome import Placement
+
+MOST_ROWS = 20
+
+
+def optimize(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")],
+    add: Annotated[int | None, typer.Option("--add", metavar="K", help="Place this many stations.")] = None,
+    budget: Annotated[
+        float | None, typer.Option("--budget", metavar="AMOUNT", help="Or spend this on stations and links.")
+    ] = None,
+    objective: Annotated[
+        Literal["people", "alert-time", "sites"] | None,
+        typer.Option("--objective", help="What to improve. Default: people warned in time."),
+    ] = None,
+    network: Annotated[
+        str | None, typer.Option("--network", metavar="NAME", help="The one to improve. Default: the first.")
+    ] = None,
+    output: Folder = None,
+    candidates: Annotated[
+        Path | None, typer.Option("--candidates", metavar="FILE", help="Places. Default: a grid on land.")
+    ] = None,
+    exclude: Annotated[
+        Path | None, typer.Option("--exclude", metavar="FILE", help="Polygons to keep out of.")
+    ] = None,
+    min_spacing_km: Annotated[
+        float | None,
+        typer.Option("--min-spacing-km", metavar="KM", help="Least distance to any other station."),
+    ] = None,
+    warning_s: Annotated[
+        float | None,
+        typer.Option(
+            "--warning-s", metavar="T", help="Warning that counts. Default: the user's needs_s, or 5."
+        ),
+    ] = None,
+    overrides: console.Overrides = None,
+    workers: Workers = None,
+    force: Force = False,
+    no_figures: NoFigures = False,
+) -> None:
+    """Place more stations, and confirm the gain on fresh earthquakes; write to outputs/<name>-placement."""
+    from eewsim.api import optimizing
+    from eewsim.study.world import load_scenario
+
+    with console.progress("Searching and confirming") as progress:
+        placement = optimizing.optimize(
+            load_scenario(scenario, overrides or ()),
+            output,
+            add=add,
+            budget=budget,
+            objective=objective,
+            network=network,
+            candidates=candidates,
+            exclude=exclude,
+            min_spacing_km=min_spacing_km,
+            warning_s=warning_s,
+            workers=workers,
+            force=force,
+            figures=not no_figures,
+            progress=progress,
+        )
+    console.warnings(placement.warnings)
+    _show(placement)
+    console.next_command("compare", placement.path / "scenario.yaml")
+
+
+def _show(placement: "Placement") -> None:
+    from eewsim.study.placement.outcome import MEASURES, METHODS, shown_gain, shown_value
+
+    measure, steps = MEASURES[placement.metric], placement.steps
+    rows = [
+        (
+            row["order"],
+            row["code"],
+            f"{row['lat']:.4f}",
+            f"{row['lon']:.4f}",
+            f"{measure.scale * row['gain']:.3f} {measure.gain_unit}",
+            row["name"] if row["kind"] == "station" else f"upgraded to {row['telemetry']}",
+        )
+        for row in steps.head(MOST_ROWS).to_dict("records")
+    ]
+    first = f"The first {MOST_ROWS} of {len(steps)} changes" if len(steps) > MOST_ROWS else "Changes"
+    cost = f", for {steps['cost'].sum():,.10g}" if steps["cost"].any() else ""
+    title = f"{first} to {placement.world.designs[0].name}{cost}"
+    console.table(("order", "code", "lat", "lon", "gain", ""), rows, title)
+    figures = [
+        (
+            METHODS[row["method"]]
+            + (f": {MEASURES[row['metric']].label}" * (row["metric"] != placement.metric)),
+            shown_value(row, "baseline_value"),
+            shown_value(row, "value"),
+            shown_gain(row),
+        )
+        for row in placement.gains.to_dict("records")
+    ]
+    console.out.print()
+    console.table(("", "before", "after", "gain (95%)"), figures, placement.label.capitalize())
+    lines = ["", placement.sentence, "", *placement.notes, "", f"Results are in {placement.path}"]
+    console.out.print(console.visible("\n".join(lines)))
