@@ -15,8 +15,8 @@ class Profile(Strict):
     """The physics of a region. The defaults are California's."""
 
     stress_drop_mpa: Stress = 10.0
-    """Median stress drop, in Brune's sense, of crustal earthquakes from M5.5 up. Smaller ones have less."""
-    interface_stress_drop_mpa: Stress = 19.0
+    """Median stress drop, in Brune's sense, of crustal earthquakes of M5.5 to 7. Smaller ones have less."""
+    interface_stress_drop_mpa: Stress = 20.0
     """The same for an M8 on a subduction interface. It grows with magnitude."""
     intraslab_stress_drop_mpa: Stress = 100.0
     """The same for an M8 inside a slab."""
@@ -34,7 +34,7 @@ class Profile(Strict):
     """Distance at which waves trapped in the crust take over from direct ones. For crustal sources."""
     kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
     """Mean loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
-    kappa_sigma: Scatter = 0.16
+    kappa_sigma: Scatter = 0.14
     """Scatter of kappa between sites, in log10."""
     site_sigma: Scatter = 0.15
     """Scale of the scatter in amplification between sites of one Vs30, in log10."""
@@ -50,12 +50,13 @@ class Profile(Strict):
 PROFILES = {
     "california": Profile(),
     "japan": Profile(
+        stress_drop_sigma=0.3,
         q0=150.0,
         kappa_sigma=0.24,
         site_sigma=0.21,
         ground_motion_region="italy-japan",
         basis="Q is California's, lowered to give the extra attenuation that Boore et al. (2014) find in "
-        "Japan. Unverified: the wider scatter between sites, which is fitted to that of published period "
+        "Japan. Unverified: the wider scatter between earthquakes and sites, fitted to that of published period "
         "measures, and the rest, which is California's.",
     ),
     "cascadia": Profile(

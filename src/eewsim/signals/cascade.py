@@ -54,8 +54,8 @@ LONGEST_STAGE_DELAY_S = 3.0  # of the median
 
 # Stress drop follows magnitude between these knots: (magnitudes, log10 of its ratio to the profile's).
 MODERATE = 5.5
-CRUSTAL_STRESS = ((3.0, 4.0, MODERATE), (-1.0, -0.36, 0.0))
-SUBDUCTION_STRESS = ((2.5, 4.5, 6.5, 9.0), (-1.16, -0.36, -0.36, 0.24))
+CRUSTAL_STRESS = ((3.0, 4.0, MODERATE, 7.0, 8.0), (-1.0, -0.36, 0.0, 0.0, 0.13))
+SUBDUCTION_STRESS = ((3.0, 4.0, 6.5, 8.0, 9.0), (-1.0, -0.38, -0.38, 0.0, 0.42))
 SUBDUCTION_STRESS_SCATTER = 1.5  # relative to the crust's
 
 

@@ -32,7 +32,7 @@ def coda_corner_hz(distance_km: float) -> float:
 @njit(cache=True)
 def coda_decay_s(distance_km: float) -> float:
     """Time in which the early coda's amplitude falls by e."""
-    return 0.4 * (distance_km + 1) ** 0.6
+    return 0.4 * (distance_km + 1) ** 0.6 + 0.07 * max(distance_km - 80, 0.0)
 
 
 @njit(cache=True, fastmath=FUSED)

@@ -41,8 +41,8 @@ FLANK_SHARE, FLANK_OCTAVES = 0.3, 1.3
 
 # A site's own term is one draw for all frequencies and one at each of these, in units of `site_sigma`.
 COMMON_SCATTER = 0.7
-SITE_TERM_HZ = (0.1, 0.35, 1.0, 3.0, 9.0)
-SITE_TERM_SCATTER = (0.8, 1.7, 1.2, 0.7, 0.7)
+SITE_TERM_HZ = (0.15, 0.4, 1.2, 3.0, 9.0)
+SITE_TERM_SCATTER = (1.1, 1.7, 1.8, 0.6, 0.6)
 WILDEST_SIGMAS = 2.0  # a network would move a station that stood on odder ground
 
 

@@ -118,7 +118,8 @@ class Synthesizer:
         offsets_km = traces["position_km"][:, None] - patches["position_km"][sample]
         distance_km = np.sqrt(np.einsum("ijk,ijk->ij", offsets_km, offsets_km))
         travel_s = traces["s_s"][:, None] + (distance_km - distance_km[:, :1]) / CRUST_VS_KM_S
-        return (stop_s + travel_s).max(axis=1) + 2 * coda_decay_s.py_func(distance_km.min(axis=1))
+        decay_s = np.array([coda_decay_s(nearest_km) for nearest_km in distance_km.min(axis=1).tolist()])
+        return (stop_s + travel_s).max(axis=1) + 2 * decay_s
 
     def _source(self, quake: Earthquake) -> tuple[np.ndarray, np.ndarray]:
         """The patches and the medium, kept because one earthquake is asked for many times in a row."""

@@ -185,7 +185,7 @@ def pd_saturation(seed: int, size: int) -> Result:
 def _earthquakes(
     seed: int, size: int, magnitudes: Sequence[float], tectonic: Tectonic = "crustal"
 ) -> Iterator[Earthquake]:
-    """Earthquakes whose between-event terms are evenly spaced quantiles, so that a few give a steady median."""
+    """Their between-event terms are evenly spaced quantiles, so that a few give a steady median."""
     for magnitude in magnitudes:
         for index in range(size):
             event_id = f"{tectonic}-{magnitude}-{index}"
