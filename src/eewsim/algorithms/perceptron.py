@@ -82,17 +82,17 @@ class Neural(Sizer):
         return set(self.network.measures)
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
-        least_s, most_s = self.seconds
-        ready = nearest([o for o in observations if o.reading.p_seconds >= least_s - 1e-6], self.stations)
-        if not ready:
+        ready = [o for o in observations if o.reading.p_seconds >= self.seconds[0] - 1e-6]
+        sized = [o.sized or self._station_magnitude(o) for o in nearest(ready, self.stations)]
+        known = [(magnitude, seconds) for magnitude, seconds in sized if not math.isnan(magnitude)]
+        if not known:
             return None
-        seconds = [min(o.reading.p_seconds, most_s) for o in ready]
-        rows = [
-            inputs_of(o.reading, self.network.measures, data_s, o.epicentral_km)
-            for o, data_s in zip(ready, seconds, strict=True)
-        ]
-        magnitudes = self.network.output(np.array(rows))
-        known = ~np.isnan(magnitudes)
-        if not known.any():
-            return None
-        return Size(float(np.average(magnitudes[known], weights=np.array(seconds)[known])))
+        return Size(
+            math.fsum(m * seconds for m, seconds in known) / math.fsum(seconds for _, seconds in known)
+        )
+
+    def _station_magnitude(self, observation: Observation) -> tuple[float, float]:
+        seconds = min(observation.reading.p_seconds, self.seconds[1])
+        inputs = inputs_of(observation.reading, self.network.measures, seconds, observation.epicentral_km)
+        observation.sized = self.network.output(np.array([inputs])).item(), seconds
+        return observation.sized

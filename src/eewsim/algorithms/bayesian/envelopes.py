@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +12,10 @@ from pydantic import Field
 from eewsim.algorithms.messages import Reading
 from eewsim.arrays import Floats
 from eewsim.scenario.base import NonNegative, Positive, Seconds, Strict
+
+MAGNITUDES = np.arange(1.5, 9.01, 0.1)
+Table = tuple[tuple[tuple[float, ...], ...], tuple[float, float, float] | None]
+"""The coefficients of the envelopes and of the ratio, in a form that can key a cache."""
 
 
 class Envelope(Strict):
@@ -27,10 +31,13 @@ class Envelope(Strict):
     e: float
     sigma: Positive
 
-    def log_peak(self, magnitude: ArrayLike, epicentral_km: ArrayLike) -> Floats:
-        excess = np.subtract(magnitude, 5.0)
-        r = np.hypot(epicentral_km, 3.0) + self.c1 * (np.arctan(excess) + 1.4) * np.exp(self.c2 * excess)
-        return self.a * (excess + 5.0) + self.b * r + self.d * np.log10(r) + self.e
+
+def log_envelope(coefficients: Sequence[float], magnitude: ArrayLike, epicentral_km: ArrayLike) -> Floats:
+    """log10 of the median peak, from a, b, c1, c2, d and e."""
+    a, b, c1, c2, d, e = coefficients
+    excess = np.subtract(magnitude, 5.0)
+    r = np.hypot(epicentral_km, 3.0) + c1 * (np.arctan(excess) + 1.4) * np.exp(c2 * excess)
+    return a * (excess + 5.0) + b * r + d * np.log10(r) + e
 
 
 class Ratio(Strict):
@@ -66,41 +73,45 @@ class Likelihood(Strict):
         ratio = (self.ratio.acceleration, self.ratio.displacement) if self.ratio else ()
         return {*ratio, *(envelope.measure for envelope in self.envelopes.values())}
 
-    def cost(self, stations: Sequence[Heard], epicentral_km: Floats, magnitudes: Floats) -> Floats | None:
-        """Minus the log likelihood, or None without data.
+    @cached_property
+    def _table(self) -> Table:
+        rows = tuple((e.a, e.b, e.c1, e.c2, e.d, e.e, e.sigma) for e in self.envelopes.values())
+        return rows, (self.ratio.intercept, self.ratio.slope, self.ratio.sigma) if self.ratio else None
 
-        `epicentral_km` has a row for each station and a column for each trial; the result has an axis more,
-        for the magnitudes.
-        """
-        terms = [
-            (
-                self._logs(stations, e.measure, e.phase),
-                e.log_peak(magnitudes, epicentral_km[..., None]),
-                e.sigma,
-            )
+    def cost(self, station: Heard, epicentral_km: tuple[float, ...]) -> Floats | None:
+        """Minus the log likelihood: a row for each distance and a column for each of MAGNITUDES. None without data."""
+        reading, s_minus_p_s, heard_s = station
+        if reading.p_seconds < self.min_s - 1e-6:
+            return None
+        p_s = min(max(s_minus_p_s, self.min_s), 1e6)
+        after_s_wave = heard_s >= s_minus_p_s + self.after_s_wave_s and reading.p_seconds == reading.seconds
+        peaks = [
+            reading.p_value(e.measure, p_s) if e.phase == "p" else after_s_wave and reading.latest(e.measure)
             for e in self.envelopes.values()
         ]
-        if ratio := self.ratio:
-            zad = 0.36 * self._logs(stations, ratio.acceleration) - 0.93 * self._logs(
-                stations, ratio.displacement
-            )
-            terms.append((zad, ratio.intercept + ratio.slope * magnitudes, ratio.sigma))
-        total, known = np.zeros((*epicentral_km.shape, magnitudes.size)), False
-        for observed, expected, sigma in terms:
-            seen = ~np.isnan(observed)
-            total[seen] += 0.5 * ((observed[:, None, None] - expected)[seen] / sigma) ** 2
-            known |= bool(seen.any())
-        return total if known else None
+        if self.ratio:
+            peaks += [
+                reading.p_value(name, p_s) for name in (self.ratio.acceleration, self.ratio.displacement)
+            ]
+        known = tuple(peak if peak > 0 else 0.0 for peak in peaks)
+        return _cost(self._table, known, epicentral_km) if any(known) else None
 
-    def _logs(self, stations: Sequence[Heard], measure: str, phase: str = "p") -> Floats:
-        logs = np.full(len(stations), math.nan)
-        for index, (reading, s_minus_p_s, heard_s) in enumerate(stations):
-            if phase == "p":
-                ready = reading.p_seconds >= self.min_s - 1e-6
-                value = reading.p_value(measure, min(max(s_minus_p_s, self.min_s), 1e6))
-            else:
-                ready = heard_s >= s_minus_p_s + self.after_s_wave_s and reading.p_seconds == reading.seconds
-                value = reading.latest(measure)
-            if ready and value > 0:
-                logs[index] = math.log10(value)
-        return logs
+
+@lru_cache(maxsize=64)
+def _expected(table: Table, epicentral_km: tuple[float, ...]) -> list[Floats]:
+    return [log_envelope(row[:6], MAGNITUDES, np.array(epicentral_km)[:, None]) for row in table[0]]
+
+
+@lru_cache(maxsize=64)
+def _cost(table: Table, peaks: tuple[float, ...], epicentral_km: tuple[float, ...]) -> Floats:
+    """Kept, because most messages change only one station. A peak of zero is unknown."""
+    rows, ratio = table
+    squares = np.zeros((len(epicentral_km), MAGNITUDES.size))
+    for row, expected, peak in zip(rows, _expected(table, epicentral_km), peaks, strict=False):
+        if peak:
+            squares += ((math.log10(peak) - expected) / row[6]) ** 2
+    if ratio and all(peaks[-2:]):
+        intercept, slope, sigma = ratio
+        zad = 0.36 * math.log10(peaks[-2]) - 0.93 * math.log10(peaks[-1])
+        squares += ((zad - intercept - slope * MAGNITUDES) / sigma) ** 2
+    return squares / 2

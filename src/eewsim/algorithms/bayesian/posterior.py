@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.bayesian.envelopes import Heard, Likelihood
+from eewsim.algorithms.bayesian.envelopes import MAGNITUDES, Heard, Likelihood
 from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
 from eewsim.algorithms.location import GridSearch
 from eewsim.algorithms.magnitude import Sizer
@@ -15,7 +15,6 @@ from eewsim.algorithms.phases import heard_s, nearest
 from eewsim.arrays import Floats
 from eewsim.scenario.base import Latitude, Longitude, NonNegative, Positive, Strict
 
-MAGNITUDES = np.arange(1.5, 9.01, 0.1)
 TRIAL_KM = np.sinh(np.linspace(-1.0, 1.0, 31) * math.asinh(100 / 12)) * 12
 """Trial epicentres lie this far east and north of the first station: closer together near it."""
 NODES_KM = np.geomspace(1.0, 400.0, 32)
@@ -40,11 +39,13 @@ class MostProbableMagnitude(Sizer):
     def size(self, observations: Sequence[Observation]) -> Size | None:
         located = [o for o in observations if o.reading.p_seconds > 0 and not math.isnan(o.epicentral_km)]
         near = nearest(located, self.stations)
-        heard = [Heard(o.reading, o.s_minus_p_s, heard_s(o)) for o in near]
-        costs = self.likelihood.cost(heard, np.array([o.epicentral_km for o in near])[:, None], MAGNITUDES)
-        if costs is None:
+        costs = [
+            self.likelihood.cost(Heard(o.reading, o.s_minus_p_s, heard_s(o)), (o.epicentral_km,))
+            for o in near
+        ]
+        if not (known := [cost[0] for cost in costs if cost is not None]):
             return None
-        cost = costs.sum(axis=(0, 1)) + self.b_value * math.log(10) * MAGNITUDES
+        cost = sum(known, self.b_value * math.log(10) * MAGNITUDES)
         best = int(cost.argmin())
         if not 0 < best < cost.size - 1:
             return Size(float(MAGNITUDES[best]))
@@ -110,16 +111,14 @@ class MostProbableEpicentre(GridSearch):
         best = int(cost.argmin())
         return Hypocentre(east_km.item(best), north_km.item(best), self.depth_km, origin_s.item(best), False)
 
-    def _peaks_cost(self, picks: Sequence[Observation], distance_km: Floats) -> Floats | float:
+    def _peaks_cost(self, picks: Sequence[Observation], distance_km: Floats) -> Floats:
         """At each trial epicentre, for the magnitude that suits it best."""
-        magnitudes = MAGNITUDES[::2]
-        heard = [Heard(o.reading, self.likelihood.min_s, 0.0) for o in picks]
-        costs = self.likelihood.cost(heard, np.tile(NODES_KM, (len(picks), 1)), magnitudes)
-        if costs is None:
-            return 0.0
-        nodes = np.sqrt(NODES_KM[1:] * NODES_KM[:-1]).searchsorted(distance_km[: len(picks)])
-        total = sum(cost[node] for cost, node in zip(costs, nodes, strict=True))
-        return (total + self.b_value * math.log(10) * magnitudes).min(axis=1)
+        total = np.tile(self.b_value * math.log(10) * MAGNITUDES, (distance_km.shape[1], 1))
+        for pick, km in zip(picks, distance_km, strict=False):
+            cost = self.likelihood.cost(Heard(pick.reading, 0.0, -math.inf), tuple(NODES_KM.tolist()))
+            if cost is not None:
+                total += cost[np.sqrt(NODES_KM[1:] * NODES_KM[:-1]).searchsorted(km)]
+        return total.min(axis=1)
 
     def _prior(self, event: Event, east_km: Floats, north_km: Floats) -> Floats:
         prior = np.ones(east_km.size)

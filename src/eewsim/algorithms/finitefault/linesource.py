@@ -50,7 +50,7 @@ class LineSource(Sizer):
     """Of a station's ln PGA."""
     shared_scatter: Positive = 0.35
     """Of an earthquake's ln PGA at all stations alike."""
-    b_value: NonNegative = 1.0
+    b_value: NonNegative = 0.5
     """The prior, which keeps the line no larger than the data demand."""
 
     @property
@@ -85,26 +85,26 @@ class LineSource(Sizer):
         for km in (event.east_km, event.north_km):
             mapped &= (km >= km[strong].min() - self.margin_km) & (km <= km[strong].max() + self.margin_km)
         which = np.flatnonzero(mapped)
-        settled = self._settled(event, which)
-        stations = np.array(
-            [event.east_km[which], event.north_km[which], np.log(np.maximum(pga_cm_s2[which], 1e-9)), settled]
+        first = min(event.members.values(), key=lambda o: o.reading.pick_s).reading
+        east_km, north_km = event.east_km[which], event.north_km[which]
+        away_km = np.hypot(east_km - event.east_km[first.station], north_km - event.north_km[first.station])
+        elapsed_s = self._heard_to_s(event, which.tolist()) - first.pick_s
+        settled = elapsed_s >= away_km / self.speed_km_s + self.settle_s
+        stations = np.array([east_km, north_km, np.log(np.maximum(pga_cm_s2[which], 1e-9)), settled])
+        # No rupture grows faster than at both ends. The median is safe from a few wrong clocks.
+        running_s = max(first.seconds, np.median(elapsed_s[elapsed_s > 0]) if elapsed_s.max() > 0 else 0.0)
+        rows = self.templates.length_km.searchsorted(2 * self.speed_km_s * (running_s + self.settle_s))
+        east, north, strike, row = best_line(
+            np.ascontiguousarray(stations[:, settled | strong[which]]),
+            Templates(*(column[: max(rows, 1)] for column in self.templates)),
+            Match(math.log(floor_cm_s2), self.scatter, self.shared_scatter),
         )
-        match = Match(math.log(floor_cm_s2), self.scatter, self.shared_scatter)
-        east_km, north_km, strike, row = best_line(
-            np.ascontiguousarray(stations[:, settled | strong[which]]), self.templates, match
-        )
-        event.move_to(Hypocentre(east_km, north_km, self.depth_km, math.nan, timed=False))
+        event.move_to(Hypocentre(east, north, self.depth_km, math.nan, timed=False))
         length_km = float(self.templates.length_km[row])
         return Size(round(float(MAGNITUDES[row]), 2), length_km=length_km, strike_deg=math.degrees(strike))
 
-    def _settled(self, event: Event, stations: np.ndarray) -> np.ndarray:
-        """Which have sent unclipped data to beyond the time by which their peak should have come."""
-        first = min(event.members.values(), key=lambda o: o.reading.pick_s).reading
-        away_km = np.hypot(
-            event.east_km[stations] - event.east_km[first.station],
-            event.north_km[stations] - event.north_km[first.station],
-        )
-        due_s = first.pick_s + away_km / self.speed_km_s + self.settle_s
+    def _heard_to_s(self, event: Event, stations: list[int]) -> Floats:
+        """The time up to which each station's peak is known; minus infinity if it has clipped."""
         # A seismometer's broken record has probably clipped; an accelerometer's more likely has a gap.
         clipped = {
             i
@@ -112,8 +112,7 @@ class LineSource(Sizer):
             if o.reading.p_seconds < o.reading.seconds
             and event.knowledge.stations[i].sensor.quantity == "velocity"
         }
-        heard_s = [-math.inf if i in clipped else event.current_to(i) for i in stations.tolist()]
-        return np.array(heard_s) >= due_s
+        return np.array([-math.inf if i in clipped else event.current_to(i) for i in stations])
 
     def _amplification(self, vs30_m_s: Floats) -> Floats:
         """The model's PGA on each station's ground over that on the templates', for moderate shaking."""

@@ -14,8 +14,13 @@ TEMPLATE_KM = 2.0
 """Between the distances of a template."""
 OUTLIER = 2.0
 """Residuals beyond this many standard deviations cost only in proportion."""
+OUTSIDE_KM = 90.0
+"""The search also starts this far from the strongest shaking."""
 COST_PER_KM = 0.02
 """A slight preference for lines near the strongest shaking, which settles what a one-sided network leaves open."""
+
+Line = tuple[float, float, float, float, int]
+"""Cost, east and north of the middle, strike, and the row of the template."""
 
 
 class Templates(NamedTuple):
@@ -84,10 +89,13 @@ def line_cost(
     return cost + COST_PER_KM * math.hypot(east_km, north_km)
 
 
+@njit(cache=True)
+def _better(one: Line, other: Line) -> Line:
+    return other if other[0] < one[0] else one
+
+
 @njit(cache=True, fastmath=True)
-def _descend(
-    best: tuple[float, float, float, float, int], stations: Floats, templates: Templates, match: Match
-) -> tuple[float, float, float, float, int]:
+def _descend(best: Line, stations: Floats, templates: Templates, match: Match) -> Line:
     """Slide, turn and stretch the line in ever finer steps. It stretches from its middle or from either end."""
     predicted, lengths_km = np.empty(stations.shape[1]), templates.length_km
     for rows in (8, 4, 2, 1):
@@ -107,30 +115,32 @@ def _descend(
                 east_km += along_km * math.sin(strike) + across_km * math.cos(strike)
                 north_km += along_km * math.cos(strike) - across_km * math.sin(strike)
                 cost = line_cost(east_km, north_km, strike, row, stations, templates, match, predicted)
-                if cost < best[0]:
-                    best = cost, east_km, north_km, strike, row
+                best = _better(best, (cost, east_km, north_km, strike, row))
             if best[0] > before - 0.01:
                 break
     return best
 
 
 @njit(cache=True, fastmath=True)
-def _search(stations: Floats, templates: Templates, match: Match) -> tuple[float, float, float, float, int]:
-    predicted = np.empty(stations.shape[1])
-    best = (1e30, 0.0, 0.0, 0.0, 0)
-    # A short line and a long one are separate valleys, so each is followed down.
-    for long in (False, True):
-        start = (1e30, 0.0, 0.0, 0.0, 0)
-        for row in range(0, templates.length_km.size, 6):
-            if (templates.length_km[row] > 40.0) == long:
-                turns = 12 if long else 4 if templates.length_km[row] > 10.0 else 1
-                for turn in range(turns):
-                    strike = math.pi * turn / turns
-                    cost = line_cost(0.0, 0.0, strike, row, stations, templates, match, predicted)
-                    if cost < start[0]:
-                        start = cost, 0.0, 0.0, strike, row
-        if start[0] < 1e30:
-            found = _descend(start, stations, templates, match)
-            if found[0] < best[0]:
-                best = found
+def _search(stations: Floats, templates: Templates, match: Match) -> Line:
+    """A short line, a long one and one outside the network are separate valleys, so each is followed down."""
+    predicted, lengths_km = np.empty(stations.shape[1]), templates.length_km
+    starts = [(1e30, 0.0, 0.0, 0.0, 0) for _ in range(3)]
+    for row in range(0, lengths_km.size, 6):
+        long = lengths_km[row] > 40.0
+        turns = 12 if long else 4 if lengths_km[row] > 10.0 else 1
+        for turn in range(turns):
+            strike = math.pi * turn / turns
+            cost = line_cost(0.0, 0.0, strike, row, stations, templates, match, predicted)
+            starts[int(long)] = _better(starts[int(long)], (cost, 0.0, 0.0, strike, row))
+        for turn in range(8 if 2.0 < lengths_km[row] < 200.0 else 0):
+            away = math.pi * turn / 4
+            east_km, north_km = OUTSIDE_KM * math.cos(away), -OUTSIDE_KM * math.sin(away)
+            cost = line_cost(east_km, north_km, away, row, stations, templates, match, predicted)
+            starts[2] = _better(starts[2], (cost, east_km, north_km, away, row))
+    best = _better(_better(starts[0], starts[1]), starts[2])
+    hopeless = 3 * best[0]
+    for start in starts:
+        if start[0] < hopeless:
+            best = _better(best, _descend(start, stations, templates, match))
     return best

@@ -20,13 +20,13 @@ locator:
   kind: bearing
   from_picks: 3
   depth_km: 10
-  distance: {slopes: {onset_slope_cm_s3: -0.447}, intercept: 1.46}
+  distance: {slopes: {onset_slope_cm_s3: -0.445}, intercept: 1.54}
 magnitude:
   kind: phases
   range: [3.0, 7.5]
   stations: 5
-  p_wave: {slopes: {displacement_cm: 1.24}, log_hypocentral: 2.42, intercept: 3.56, min_s: 3, until_s_wave: true}
-  s_wave: {slopes: {displacement_cm: 1.04}, log_hypocentral: 1.07, intercept: 4.44, min_s: 3}
+  p_wave: {slopes: {displacement_cm: 1.21}, log_hypocentral: 2.48, intercept: 3.41, min_s: 3, until_s_wave: true}
+  s_wave: {slopes: {displacement_cm: 1.03}, log_hypocentral: 1.07, intercept: 4.42, min_s: 3}
 shaking: {kind: source, model: {kind: si-midorikawa}}
 decision: {kind: forecast-or-warning, observed_pga: pga_cm_s2}
 min_stations: 1

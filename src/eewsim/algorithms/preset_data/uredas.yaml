@@ -19,13 +19,13 @@ locator:
   kind: bearing
   max_picks: 3
   from_picks: 1000
-  distance: {slopes: {period_s: 1.97, pd_cm: -0.516}, intercept: 0.739}
+  distance: {slopes: {period_s: 2.03, pd_cm: -0.515}, intercept: 0.748}
 magnitude:
   kind: relations
   range: [3.0, 7.0]
   outlier: 1.5
   relations:
-    period: {slopes: {period_s: 6.6}, intercept: 5.99, min_s: 1}
+    period: {slopes: {period_s: 6.32}, intercept: 5.96, min_s: 1}
 min_stations: 1
 processing_at: station
 report_s: 3

@@ -32,4 +32,5 @@ magnitude:
   b_value: 1.0
   likelihood: *likelihood
 min_stations: 2
+peak_report_s: 2
 reach_km: [60, 120, 200]

@@ -19,7 +19,7 @@ class Votes(Decision):
     levels: Annotated[tuple[Name, ...], Field(min_length=1)] = ("alert",)
     """Their names, lowest first."""
     thresholds: Annotated[dict[str, tuple[Positive, ...] | None], Field(min_length=1)]
-    """For each measure, a value for each level, or null to leave it out. The votes on each measure are counted apart."""
+    """For each measure, a value for each level, or null to leave it out. Each is voted on apart."""
     window_s: Positive = 5.0
     votes: Annotated[int, Field(ge=1)] | None = None
     """Default: `min_stations`."""

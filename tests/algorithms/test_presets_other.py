@@ -1,0 +1,90 @@
+"""What the presets that are not plain regressions must all do."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from preset_trials import Trial, error_km, grid, quake
+
+from eewsim.algorithms.forecast import Forecast
+from eewsim.algorithms.presets import build_systems, check_algorithm, spelled_out
+from eewsim.network.conditions import Conditions
+from eewsim.network.operation import operate
+from eewsim.scenario.equipment import Link
+from eewsim.scoring.measurements import measure_stations, nearest_magnitudes
+from eewsim.signals.feeds import RecordFeed
+from eewsim.study.simulation import START_S
+
+FITTED = ["uredas", "front-detection", "subnetwork", "jma", "neural"]
+PRESETS = [*FITTED, "onsite", "threshold", "virtual-seismologist", "plum", "finite-fault"]
+SMALL = grid(20, 20, 20) + [(40.0, 0.0), (0.0, 40.0), (-40.0, 0.0), (0.0, -40.0)]
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_alerts_on_an_m6_8_and_not_on_an_m3(preset):
+    trial = Trial(preset, SMALL, min_magnitude=4.5)
+    epicentres = [(0.3, 0.2), *np.random.default_rng(1).uniform(-10, 10, (9, 2))]
+    large, small = (
+        sum(bool(trial.run(quake(magnitude, *at, seed=seed))) for seed, at in enumerate(epicentres))
+        for magnitude in (6.8, 3.0)
+    )
+    assert large >= 9
+    assert small <= 1
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_min_stations_must_have_triggered(preset):
+    assert not Trial(preset, SMALL[3:6], min_stations=4).run(quake(6.8))
+    assert Trial(preset, SMALL, min_stations=4).run(quake(6.8))[0].alert.stations >= 4
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_copes_with_lost_packets_and_with_seismometers_that_clip(preset):
+    lossy = Trial(preset, SMALL, station={"link": Link(packet_s=1.0, loss=0.1)}, processing_at="centre")
+    for trial, magnitude in ((lossy, 6.5), (Trial(preset, SMALL, sensor="broadband"), 6.0)):
+        assert not abs(trial.run(quake(magnitude))[-1].alert.magnitude - magnitude) > 1.5
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_copes_with_vertical_channels_at_other_rates_that_end_early(preset):
+    episode = next(Trial(preset, SMALL).simulator.episodes(quake(6.8)))
+    feeds = {}
+    for index, feed in episode.feeds.items():
+        step = 1 + index % 3
+        samples = feed.record.samples[:1, : 900 + 300 * index : step].copy()
+        feeds[index] = RecordFeed(replace(feed.record, rate_hz=100 / step, samples=samples))
+    last = operate(episode.deployment.network, feeds, Conditions(1, START_S)).alerts[-1].alert
+    assert not abs(last.magnitude - 6.8) > 1.8
+    assert not error_km(last, quake(6.8)) > 30
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_its_results_can_be_scored_and_stored(preset):
+    simulator, earthquake = Trial(preset, SMALL).simulator, quake(6.0)
+    episode = next(simulator.episodes(earthquake))
+    forecast, network = episode.log.alerts[-1].alert.forecast, episode.deployment.network
+    assert Forecast.model_validate(json.loads(forecast.model_dump_json(exclude_unset=True))) == forecast
+    (system,) = network.systems
+    measured = measure_stations(
+        earthquake,
+        network.design.stations,
+        network.knowledge.points,
+        episode.feeds,
+        range(9),
+        system,
+        simulator.times,
+    )
+    assert not abs(nearest_magnitudes(measured, system)[5] - 6.0) > 1.5
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_says_what_it_is(preset):
+    (system,) = build_systems({"preset": preset})
+    assert system.title and system.source and system.notes
+    assert ("fitted to synthetics" in system.status) == (preset in FITTED)
+    (again,) = build_systems(json.loads(json.dumps(spelled_out({"preset": preset}, "waveform"))))
+    assert again.model_dump() == system.model_dump()
+    if preset != "onsite":
+        ((_, cause, _),) = check_algorithm({"preset": preset}, "statistical")
+        assert system.needs_waveforms_for in cause
