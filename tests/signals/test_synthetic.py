@@ -166,7 +166,7 @@ def test_first_motions_of_a_strike_slip_fall_in_quadrants(synthesizer):
 
 
 def test_the_area_under_the_p_pulse_is_that_of_the_moment(synthesizer):
-    """Straight above a 45 degree thrust it is 2 M0 / (4 pi rho vp^3 r) (Aki & Richards, equation 4.32)."""
+    """Straight above a 45 degree thrust it is 2 M0 / (4 pi rho vp^3 r), at a free surface."""
     logs = []
     for i in range(40):
         quake = quake_of(4.0, str(i), depth_km=10.0, dip_deg=45.0, rake_deg=90.0)

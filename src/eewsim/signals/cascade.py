@@ -98,7 +98,7 @@ def grow_cascade(quake: Earthquake, profile: Profile, vs_km_s: float) -> np.ndar
     magnitudes = np.maximum(quake.magnitude - ladder * math.log10(8) / 1.5, min(quake.magnitude, MODERATE))
     stress_mpa = stress_drop_mpa(quake, profile, magnitudes)
     stage_s = PULSE_CYCLES / brune_corner_hz(LARGEST_SHARE * moment_n_m / 8.0**ladder, stress_mpa, vs_km_s)
-    stages = np.arange(max(1, np.count_nonzero(stage_s > SHORTEST_PULSE_S)), 0, -1)
+    stages = np.arange(max(1, int(np.sum(stage_s > SHORTEST_PULSE_S))), 0, -1)
     around = np.repeat(stages[2:], STAGE_PATCHES)
     needed = math.ceil(math.log2(stage_s[0] / LONGEST_ABRUPT_PULSE_S))
     resolved = max(0, math.floor(math.log2(stage_s[0] / SHORTEST_PULSE_S)))
@@ -108,7 +108,8 @@ def grow_cascade(quake: Earthquake, profile: Profile, vs_km_s: float) -> np.ndar
     size_class = np.concatenate([stages, around + 2, spread])
     patches = np.zeros(len(size_class), PATCH)
     patches["radius_km"] = radius_km = largest_km * 0.5**size_class
-    patches["abrupt"] = np.concatenate([stages > stages[0] - 2, around > 0, spread == finest])
+    # The two smallest stages are too small for patches around them, so they are abrupt themselves.
+    patches["abrupt"] = np.concatenate([stages > stages[0] - 2, np.full(len(around), True), spread == finest])
     shares = np.repeat(
         [1.0, STAGE_PATCH_MOMENT, 1.0, FINER_MOMENT], [len(stages), len(around), 1, len(spread) - 1]
     )

@@ -28,7 +28,7 @@ STEEPENING = 0.3  # sine of the angle from the vertical at the surface, over tha
 SMOOTH_KNOTS = (0.12, 0.35)  # in durations
 ABRUPT_RISE = 0.2
 ABRUPT_HZ = 3.0  # where abrupt patches matter
-P_CORNER = 1.5  # of abrupt patches, relative to that of S (Madariaga 1976, BSSA 66, 639)
+P_CORNER = 1.5  # of abrupt patches, relative to that of S
 DIRECTIVITY = 0.3  # of S: the share by which a pulse is shorter straight ahead of a patch
 NEAREST_RADII = 0.6  # a patch is no point, so its waves do not grow without limit beside it
 NEAREST_KM = 2.0
@@ -112,7 +112,7 @@ def _blurred(pattern: float, rms: float) -> float:
 
 @njit(cache=True, error_model="numpy")
 def _polarise(ray: Vector, normal: Floats, slip: Floats) -> tuple[Vector, Vector]:
-    """Motion (up, north, east) of a double couple's P and S (Aki & Richards 2002, equation 4.29)."""
+    """Motion (up, north, east) of a double couple's P and S in the far field."""
     flat = math.sqrt(ray[0] ** 2 + ray[1] ** 2)
     east, north = (ray[0] / flat, ray[1] / flat) if flat > 0 else (0.0, 1.0)
     across = (north, -east, 0.0)

@@ -1,4 +1,8 @@
-"""Ground acceleration at stations: source, scattering, path and site, in one causal pass over time."""
+"""Ground acceleration at stations: source, scattering, path and site, in one causal pass over time.
+
+Numba's cached copy of the kernel holds the code that it calls in other files. After changing any of that,
+delete `__pycache__`.
+"""
 
 import math
 

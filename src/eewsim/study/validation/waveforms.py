@@ -90,10 +90,10 @@ def against_ground_motion(seed: int, size: int, tectonic: Tectonic = "crustal") 
     for measure, cell in table.groupby("measure"):
         worst = cell.loc[(cell["residual"] / cell["sigma"]).abs().idxmax()]
         where = f"worst of {len(cell)} cells: M{worst.magnitude:g} at {worst.rjb_km:g} km"
-        sigma, scatter = float(cell["sigma"].mean()), math.sqrt((cell["scatter"] ** 2).mean())
+        expected, scatter = float(cell["sigma"].mean()), math.sqrt((cell["scatter"] ** 2).mean())
         findings += [
             Finding(group, f"{measure}, median", 0.0, worst.residual / worst.sigma, 1.0, "sigma", where),
-            Finding(group, f"{measure}, scatter", sigma, scatter, SCATTER_TOLERANCE * sigma, "ln"),
+            Finding(group, f"{measure}, scatter", expected, scatter, SCATTER_TOLERANCE * expected, "ln"),
         ]
     return findings, table
 
@@ -164,10 +164,8 @@ def pd_saturation(seed: int, size: int) -> Result:
         measured = measure_synthetics(synthesizer, quake, stations, peaks=False)
         rows.append((quake.magnitude, np.log10(measured["pd4_cm"]).mean()))
     events = pd.DataFrame(rows, columns=["magnitude", "log_pd"]).dropna()
-    moderate, large = (
-        float(np.polyfit(*events[events["magnitude"].between(*span)].to_numpy().T, 1)[0])
-        for span in ((5.0, 6.5), (7.0, 8.0))
-    )
+    spans = [events[events["magnitude"].between(*span)] for span in ((5.0, 6.5), (7.0, 8.0))]
+    moderate, large = (float(np.polyfit(span["magnitude"], span["log_pd"], 1)[0]) for span in spans)
     table = events.groupby("magnitude", as_index=False).agg(
         pd4_cm=("log_pd", "mean"), scatter=("log_pd", "std")
     )
