@@ -29,7 +29,7 @@ from eewsim.report.style import INK, MUTED, plain, styled
 from eewsim.study.layers.grid import Frame
 from eewsim.version import __version__
 
-LAND, SEA, COAST, FAULT = "#f6f4ef", "#e4f0fa", "#3c4650", "#6b3410"
+LAND, SEA, COAST, FAULT = "#f6f4ef", "#e4f0fa", "#1f262c", "#6b3410"
 CREDITS = (
     f"eewsim {__version__}. Azimuthal equidistant projection. "
     "Coast and borders: GSHHG. Towns: GeoNames (CC BY 4.0)."
@@ -235,10 +235,10 @@ class BaseMap:
         add(PathPatch(ground.land, fc=LAND, ec="none", zorder=0.5))
         add(
             PathPatch(
-                ground.land, fill=False, ec="white", lw=1.3, alpha=0.5, joinstyle="round", zorder=LINES - 1
+                ground.land, fill=False, ec="white", lw=1.5, alpha=0.45, joinstyle="round", zorder=LINES - 1
             )
         )
-        add(PathPatch(ground.land, fill=False, ec=COAST, lw=0.55, joinstyle="round", zorder=LINES - 1))
+        add(PathPatch(ground.land, fill=False, ec=COAST, lw=0.65, joinstyle="round", zorder=LINES - 1))
         add(
             PathPatch(
                 ground.borders, fill=False, ec=COAST, lw=0.6, ls=(0, (5, 1.5, 1, 1.5)), zorder=LINES - 1

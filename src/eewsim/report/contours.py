@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import contourpy
 import numpy as np
 import shapely
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from eewsim.arrays import Bools, Floats
 from eewsim.report.scales import Scale
@@ -55,8 +55,9 @@ def longest_lines(layer: Layer, scale: Scale) -> list[tuple[float, Floats]]:
 
 
 def area(grid: Grid, cells: Bools) -> Any:
-    """The polygons around a set of cells."""
-    return _filled(_tracer(grid, cells.astype(float)), 0.5, 2.0)
+    """The polygons around a set of cells. Their edge is smoothed, but never past the centre of a cell."""
+    share = gaussian_filter(cells.astype(float), 1.0, truncate=2.0)
+    return _filled(_tracer(grid, np.where(cells, np.maximum(share, 0.6), np.minimum(share, 0.4))), 0.5, 2.0)
 
 
 def _tracer(grid: Grid, values: Floats) -> contourpy.ContourGenerator:

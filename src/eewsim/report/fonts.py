@@ -1,7 +1,8 @@
 """Which installed fonts can draw a text, and how wide it comes out."""
 
+import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from matplotlib import font_manager, ft2font
 
@@ -63,15 +64,16 @@ def _advance_em(character: str) -> float:
     return font.load_char(ord(character)).linearHoriAdvance / 65536 / 100
 
 
+@lru_cache(maxsize=4096)
 def width_pt(text: str, size_pt: float) -> float:
     """The width of one line, to a few per cent, without laying it out."""
     return size_pt * sum(map(_advance_em, text.replace(r"\$", "$")))
 
 
 def wrapped(text: str, size_pt: float, room_pt: float) -> list[str]:
-    """A text broken at spaces into lines that fit."""
+    """A text broken at spaces into lines that fit, but not before a unit."""
     lines: list[str] = []
-    for word in text.split():
+    for word in re.split(r" (?!(?:s|km|m/s)\b)", text) if text else ():
         if lines and width_pt(f"{lines[-1]} {word}", size_pt) <= room_pt:
             lines[-1] += f" {word}"
         else:

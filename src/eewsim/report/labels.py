@@ -22,7 +22,8 @@ def lettering(line: str, size_pt: float) -> Path:
     """A line of text as outlines about its middle. Many maps share their labels, and outlines draw quickly."""
     path = TextPath((0, 0), line, size_pt, FontProperties(family=families_for(line)))
     x = np.asarray(path.vertices)[np.asarray(path.codes) != Path.CLOSEPOLY, 0]
-    return Path(path.vertices - np.array([(x.min() + x.max()) / 2, 0.35 * size_pt]), path.codes)
+    middle = (x.min() + x.max()) / 2 if x.size else 0.0
+    return Path(path.vertices - np.array([middle, 0.35 * size_pt]), path.codes)
 
 
 class Room:

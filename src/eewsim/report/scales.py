@@ -53,7 +53,7 @@ def _ramp(name: str, start: float, end: float, count: int) -> tuple[str, ...]:
 
 
 def _gain(label: str, steps: tuple[float, ...]) -> Scale:
-    colours = (*_ramp("PuOr", 0.1, 0.38, len(steps)), "#f7f7f7", *_ramp("PuOr", 0.62, 0.88, len(steps)))
+    colours = (*_ramp("PuOr", 0.14, 0.4, len(steps)), "#f7f7f7", *_ramp("PuOr", 0.6, 0.84, len(steps)))
     return Scale(label, (*(-step for step in reversed(steps)), *steps), colours, signed=True)
 
 
@@ -63,7 +63,7 @@ WARNING = Scale("Warning (s)", _WARNING_S, (LATE, *_ramp("YlGnBu", 0.03, 0.78, l
 SCALES = {
     "warning_s": WARNING,
     "mmi": Scale.ramp("Intensity (MMI)", (2, 3, 4, 5, 6, 7, 8, 9), "YlOrBr", 0.0, 0.95),
-    "timely_percent": Scale.ramp("Chance (%)", (10, 20, 30, 40, 50, 60, 70, 80, 90), "YlGn", 0.0, 0.85),
+    "timely_percent": Scale.ramp("Chance (%)", (10, 20, 30, 40, 50, 60, 70, 80, 90), "YlGn", 0.0, 0.75),
     "alert_s": Scale.ramp("Time (s)", (3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 45), "magma", 1.0, 0.3),
     "blind_zone_km": Scale.ramp(
         "Radius (km)", (5, 10, 15, 20, 25, 30, 40, 50, 75, 100, 150), "magma", 1.0, 0.3

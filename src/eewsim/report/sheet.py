@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from eewsim.report.fonts import width_pt, wrapped
+from eewsim.report.labels import lettering
 from eewsim.report.style import INK, MUTED, PAGE_WIDTH_IN
 
 PAGE_PT = 72 * PAGE_WIDTH_IN
 LEFT_PT, MAP_PT = 36.0, PAGE_PT - 36.0 - 14.0
-_KEY_PT = 14.0
+_KEY_PT, _SMALL_PT = 14.0, 6.5
 
 
 class ColourBar(NamedTuple):
@@ -49,7 +52,7 @@ class Sheet:
             pen.bar(self.bar)
         pen.legend(self.legend)
         for note in self.notes:
-            pen.lines(note, 6.5, MUTED)
+            pen.small_print(note)
         height_pt = 2.0 * round(pen.y / 2 + 3)  # a whole number of pixels
         figure.set_size_inches(PAGE_WIDTH_IN, height_pt / 72)
         return top_pt, height_pt
@@ -67,6 +70,19 @@ class _Pen:
         for line in wrapped(text, size_pt * (1.15 if weight == "bold" else 1.01), MAP_PT):
             self._text(LEFT_PT, self.y + size_pt, line, size_pt, color=colour, weight=weight)
             self.y += 1.35 * size_pt
+
+    def small_print(self, text: str) -> None:
+        """As outlines, word by word: the maps of a run share most words, and setting them anew is slow."""
+        words = []
+        for line in wrapped(text, _SMALL_PT, MAP_PT):
+            x = LEFT_PT
+            for word in line.split() if line.isascii() else [line]:
+                outline, width = lettering(word, _SMALL_PT), width_pt(word, _SMALL_PT)
+                middle = np.array([x + width / 2, self.y + 0.65 * _SMALL_PT])
+                words.append(Path(np.multiply(outline.vertices, [1, -1]) + middle, outline.codes))
+                x += width + width_pt(" ", _SMALL_PT)
+            self.y += 1.35 * _SMALL_PT
+        self._add(PathPatch(Path.make_compound_path(*words), facecolor=MUTED, edgecolor="none", snap=False))
 
     def bar(self, bar: ColourBar) -> None:
         self._text(LEFT_PT, self.y + 7, bar.label, 8.5)

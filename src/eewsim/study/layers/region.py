@@ -18,6 +18,8 @@ from eewsim.study.layers.survey import Survey
 CELLS, MOST_CELLS = 8_000, 100_000
 FEWEST, FEWEST_FOR_TENTH, FEWEST_EFFECTIVE = 5, 10, 2.0
 """Earthquakes that must shake a place, and what their unequal weights must be worth in equal ones (Kish)."""
+STEADY = 10.0
+"""With fewer effective earthquakes than this at most places, the map says that it is rough."""
 MOST_EARTHQUAKES = 2_000
 POOL_KM = 6.0
 """The scatter of shaking is one random draw in each earthquake; pooling neighbours averages over several."""
@@ -127,6 +129,13 @@ def _counted(survey: Survey) -> tuple[pd.DataFrame, str]:
     return events[rated], " (not the named ones)" * bool((named & ~rated).any())
 
 
+def _caveat(fewest: int, effective: Floats) -> str:
+    rule = f"It needs {fewest} of them, and {FEWEST_EFFECTIVE:g} in effect given their unequal rates."
+    if not effective.size or np.median(effective) >= STEADY:
+        return rule
+    return f"{rule} Most have only {np.median(effective):.0f} or so in effect, so patches follow single earthquakes."
+
+
 def _layers(survey: Survey, network: str, grid: Grid, outlook: Outlook, basis: str) -> list[Layer]:
     threshold = survey.threshold
     needs_s = survey.world.users[survey.user].needs_s
@@ -142,7 +151,7 @@ def _layers(survey: Survey, network: str, grid: Grid, outlook: Outlook, basis: s
             subtitle=survey.caption(network, True),
             quantity=words["quantity"],
             label=words["label"],
-            basis=f"{basis} Too few is under {fewest}, or under {FEWEST_EFFECTIVE:g} in effect, given their unequal rates.",
+            basis=f"{basis} {_caveat(fewest, outlook.effective_earthquakes[known])}",
             grid=grid,
             values=np.where(known & np.isfinite(values), values, np.nan),
             network=network,
