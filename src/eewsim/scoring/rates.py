@@ -33,7 +33,7 @@ def estimate(hits: Floats, unseen: float, draws: float = math.inf) -> Estimate:
     """From what each independent episode added to the rate; those that added nothing may be left out.
 
     `draws` is the number of episodes if that was fixed beforehand, and infinite if it was itself Poisson.
-    `unseen` is the most that an episode which just failed to hit would have added.
+    `unseen` is what an episode that just failed to hit might have added; the largest hit is taken if more.
     """
     rate = math.fsum(hits)
     variance = math.fsum(np.square(hits)) - rate**2 / (draws + SPARE_DRAWS)

@@ -78,6 +78,8 @@ def write_run(
     if disturbed:
         alarms, all_causes = tally.summarise(world, tallies)
         write_table(folder / "false_alarms.csv", alarms, tally.COLUMNS)
+        if tradeoff := tally.tradeoff_rows(world, all_causes, summed.tables["outcome_totals"]):
+            write_table(folder / "tradeoff.csv", tradeoff)
         networks = {name: figures | all_causes[name] for name, figures in networks.items()}
         notes.append(DISTURBANCE_NOTE)
     summary = {

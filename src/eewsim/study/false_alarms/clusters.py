@@ -6,7 +6,7 @@ could have come from planting any k of them, so its weight is one over the sum o
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,12 +19,27 @@ from eewsim.randomness import key, normals, subkeys, uniforms
 from eewsim.study.false_alarms.local import Disturbance, LocalEpisode, LocalProcess, span_s
 from eewsim.study.false_alarms.tally import YEAR_S, Outcome, Tally
 
-SHIFTS, SHIFT_SHARES = np.array([0.0, 1.0, 2.0, 3.0]), np.array([0.55, 0.25, 0.12, 0.08])
-"""Planted amplitudes are drawn this many standard deviations too large, since weak ones may never trigger."""
 SWEEP_KM_S, SWEEP_SLACK_S = 6.0, 2.5
 """Only to aim the draws: any values give the same rate in the long run."""
+LONG_WINDOW_S = 15.0
 WIDEST_SHARE = 0.06
 """Of the draws, those spread over every station and second that could possibly be joined."""
+
+
+class Tilt(NamedTuple):
+    """A way to draw planted amplitudes: `shift` standard deviations too large, since weak ones may never alert."""
+
+    share: float
+    shift: float
+    only_one: bool = False
+
+    def odds(self, sizes: Sequence[float]) -> float:
+        """How much more often it draws these than nature does."""
+        each = [math.exp(self.shift * size - self.shift**2 / 2) for size in sizes]
+        return sum(each) / len(each) if self.only_one else math.prod(each)
+
+
+TILTS = (Tilt(0.5, 0.0), Tilt(0.2, 1.0), Tilt(0.1, 2.0), Tilt(0.06, 3.0), Tilt(0.14, 2.5, only_one=True))
 
 
 class Net(NamedTuple):
@@ -36,7 +51,14 @@ class Net(NamedTuple):
     reach_km: float
     window_s: float
     sweep: float = math.inf
-    """The window is no longer than this share of the time that P takes to the farthest of those stations."""
+    """A station's window is no longer than this share of the time that P takes to it from the first."""
+
+    def held(self, apart_km: Floats) -> int:
+        """How many of a first station's neighbours it holds."""
+        return min(self.nearest, int(apart_km.searchsorted(self.reach_km, side="right")))
+
+    def window_at_s(self, apart_km: float) -> float:
+        return min(self.window_s, self.sweep * (apart_km / SWEEP_KM_S + SWEEP_SLACK_S))
 
 
 def nets_for(system: System, stations: int) -> list[Net]:
@@ -49,9 +71,15 @@ def nets_for(system: System, stations: int) -> list[Net]:
     while counts[-1] < stations:
         counts.append(3 * counts[-1])
     if isinstance(association, Coincidence):
-        windows = [(0.8, association.window_s + 0.2, math.inf), (0.2, association.window_s + 2.0, math.inf)]
+        # A decision may take votes in a shorter time than that in which the associator gathers picks.
+        whole_s, short = association.window_s, 0.3 if association.window_s > LONG_WINDOW_S else 0.05
+        windows = [
+            (0.85 - short, whole_s + 0.2, math.inf),
+            (0.15, whole_s + 2.0, math.inf),
+            (short, whole_s / 8, math.inf),
+        ]
     else:
-        windows = [(0.5, association.patience_s + 0.2, sweep) for sweep in (1.0, 0.4)]
+        windows = [(part, association.patience_s + 0.2, sweep) for part, sweep in ((0.75, 1.1), (0.25, 0.5))]
     # Without checks nearly all of the rate lies in the loosest clusters, which are by far the most common.
     growth = 1.0 if system.checks else 4.0
     weights = growth ** np.arange(len(counts))
@@ -87,9 +115,8 @@ class Planter:
         if not planted:
             tally.add(0.0, False)
             return
-        sizes = sum(disturbance.size for disturbance in planted)
-        tilt = float(SHIFT_SHARES @ np.exp(SHIFTS * sizes - len(planted) * SHIFTS**2 / 2))
-        scale = YEAR_S / tally.draws / tilt
+        sizes = [disturbance.size for disturbance in planted]
+        scale = YEAR_S / tally.draws / sum(tilt.share * tilt.odds(sizes) for tilt in TILTS)
         weight = scale / self.density(planted)
         tally.clusters_per_year += weight
 
@@ -97,7 +124,7 @@ class Planter:
         nearby = np.append(
             planted[0].station, order[apart_km <= 1.5 * max(net.reach_km for net in self.nets)]
         )
-        start_s, end_s = -process.memory_s, max(d.time_s for d in planted) + process.patience_s
+        start_s, end_s = -process.lead_in_s(episode_key), max(d.time_s for d in planted) + process.patience_s
         others = process.between(episode_key, start_s, end_s, nearby).within(start_s, end_s)
         episode = LocalEpisode(process, [*planted, *others], episode_key)
         if not shift:
@@ -114,45 +141,43 @@ class Planter:
         rate_hz, total = self.process.rate_hz, 0.0
         in_order = sorted(disturbances)
         for position, first in enumerate(in_order):
-            order, _ = self._around(first.station)
+            order, apart_km = self._around(first.station)
             later = [
                 (int(np.argmax(order == other.station)), other.time_s - first.time_s)
                 for other in in_order[position + 1 :]
                 if other.station != first.station
             ]
             for net in self.nets:
-                count, window_s = self._extent(net, first.station)
-                caught = [rank for rank, after_s in later if rank < count and after_s <= window_s]
-                if ways := _ways(caught, net.size - 1):
-                    possible = math.comb(count, net.size - 1) * (rate_hz * window_s) ** (net.size - 1)
-                    total += net.share * ways / max(possible, 1e-250)
+                count = net.held(apart_km)
+                caught: dict[int, float] = {}
+                for rank, after_s in later:
+                    if rank < count and after_s <= (window_s := net.window_at_s(apart_km.item(rank))):
+                        caught[rank] = caught.get(rank, 0.0) + 1 / (rate_hz * window_s)
+                if len(caught) >= net.size - 1:
+                    ways = _sum_of_products(caught.values(), net.size - 1)
+                    total += net.share * ways / math.comb(count, net.size - 1)
         return total / (self.process.keys.size * rate_hz)
 
     def _plant(self, episode_key: int) -> tuple[list[Disturbance], float]:
         """The first is at time 0. None if it has too few neighbours. Stations win by their own keys."""
-        draws = np.random.default_rng(episode_key).random(2)
+        draws = np.random.default_rng(episode_key).random(3)
         net = self.nets[int(np.searchsorted(self._ends, draws[0] * self._ends[-1]))]
-        shift = float(SHIFTS[np.searchsorted(np.cumsum(SHIFT_SHARES), draws[1])])
+        _, shift, only_one = TILTS[int(np.searchsorted(np.cumsum([tilt.share for tilt in TILTS]), draws[1]))]
+        shifted = np.arange(net.size) == int(draws[2] * net.size) if only_one else 1.0
         keys = subkeys(np.uint64(key(episode_key, "planted")), self.process.keys)
         first = int(np.argmin(uniforms(keys, 0)))
-        count, window_s = self._extent(net, first)
-        if count < net.size - 1:
+        order, apart_km = self._around(first)
+        if (count := net.held(apart_km)) < net.size - 1:
             return [], shift
-        near = self._around(first)[0][:count]
-        stations = np.append(first, near[np.argsort(uniforms(keys[near], 1))[: net.size - 1]])
-        time_s = window_s * uniforms(keys[stations], 2)
-        time_s[0] = 0.0
-        columns = (time_s, stations, keys[stations], shift + normals(keys[stations], 3))
+        ranks = np.argsort(uniforms(keys[order[:count]], 1))[: net.size - 1]
+        stations = np.append(first, order[ranks])
+        time_s = np.array([0.0, *map(net.window_at_s, apart_km[ranks].tolist())]) * uniforms(
+            keys[stations], 2
+        )
+        columns = (time_s, stations, keys[stations], shift * shifted + normals(keys[stations], 3))
         return [
             Disturbance(*row) for row in zip(*(column.tolist() for column in columns), strict=True)
         ], shift
-
-    def _extent(self, net: Net, first: int) -> tuple[int, float]:
-        """How many stations a net holds around a first one, and for how long."""
-        _, apart_km = self._around(first)
-        count = min(net.nearest, int(apart_km.searchsorted(net.reach_km, side="right")))
-        farthest_km = apart_km.item(count - 1) if count else 0.0
-        return count, min(net.window_s, net.sweep * (farthest_km / SWEEP_KM_S + SWEEP_SLACK_S))
 
     def _neighbours(self, station: int) -> tuple[Ints, Floats]:
         """The other stations, nearest first, and their distances."""
@@ -163,14 +188,14 @@ class Planter:
         return order, apart_km[order]
 
 
-def _ways(stations: list[int], count: int) -> int:
-    """In how many ways `count` of some disturbances can be chosen, each at a different station.
+def _sum_of_products(values: Iterable[float], count: int) -> float:
+    """Over every way to choose `count` of the values.
 
-    >>> _ways([7, 7, 8, 9], 2)
-    5
+    >>> _sum_of_products([2.0, 1.0, 1.0], 2)
+    5.0
     """
-    ways = [1] + [0] * count
-    for station in set(stations):
+    sums = [1.0] + [0.0] * count
+    for value in values:
         for size in range(count, 0, -1):
-            ways[size] += stations.count(station) * ways[size - 1]
-    return ways[count]
+            sums[size] += value * sums[size - 1]
+    return sums[count]

@@ -15,7 +15,7 @@ from eewsim.arrays import Floats, Ints
 from eewsim.network.conditions import DAY_S, Conditions
 from eewsim.network.operation import operate
 from eewsim.processing.record import LEAD_S, Record
-from eewsim.randomness import key, normals, subkeys, uniforms
+from eewsim.randomness import key, normals, subkeys, uniform_at, uniforms
 from eewsim.scenario.base import Strict
 from eewsim.scenario.disturbances import Local
 from eewsim.signals.disturbances import LONGEST_S, SparseFeed, local_motion
@@ -49,7 +49,7 @@ def span_s(system: System) -> float:
     """Among the disturbances behind any alert, `min_stations` begin within this time."""
     association = system.association
     return LONGEST_S + (
-        association.window_s if isinstance(association, Coincidence) else 1.5 * association.patience_s
+        association.window_s if type(association) is Coincidence else 1.5 * association.patience_s
     )
 
 
@@ -73,6 +73,13 @@ class LocalProcess:
         self.patience_s = max((system.association.patience_s for system in self.systems), default=0.0)
         self.memory_s = self.patience_s + WAKE_S
         """How long a disturbance can go on changing what becomes of later ones."""
+
+    def lead_in_s(self, episode_key: int) -> float:
+        """How long before its subject an episode begins: once to twice the memory.
+
+        It varies because a busy centre opens events in a rhythm, whose phase must not be set by that beginning.
+        """
+        return self.memory_s * (1 + uniform_at(np.uint64(episode_key), 0))
 
     def between(self, history: int, start_s: float, end_s: float, stations: Ints | None = None) -> "Stream":
         """The disturbances of one history, which are the same however it is cut into stretches."""
@@ -143,7 +150,7 @@ class LocalEpisode:
         self._zero_s = in_order[0].time_s
         self._feeds: dict[int, SparseFeed] = {}
         self.events: list[set[int]] = []
-        """After `run`, the stations of each event that the centre opened."""
+        """After `run`, the stations that fit each event that the centre opened."""
 
     def triggers(self, disturbance: Disturbance) -> bool:
         station = disturbance.station
@@ -160,7 +167,11 @@ class LocalEpisode:
         feeds = {station: self._feed(station) for station in self._at}
         start_s = -LEAD_S - 1.0 - max(map(self._clock_error_s, feeds))
         log = operate(self._process.deployment.network, feeds, replace(self._conditions, start_s=start_s))
-        self.events = [set(event.members) for tracker in log.trackers for event in tracker.events]
+        self.events = [
+            {station for station, pick in event.members.items() if pick.fits}
+            for tracker in log.trackers
+            for event in tracker.events
+        ]
         alerts: list[tuple[set[str], FalseAlert]] = []
         for raised in alerts_raised(log):
             name, causes = (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eewsim.randomness import key, uniform_at
+from eewsim.randomness import key
 from eewsim.study.false_alarms.local import FalseAlert, LocalEpisode, LocalProcess, span_s
 
 LONGEST_EPISODE_S = 900.0
@@ -20,7 +20,7 @@ def go_through(
     """
     needed, within_s = min(s.min_stations for s in process.systems), max(map(span_s, process.systems))
     after_s = within_s + process.patience_s
-    stream = process.between(history, start_s - 3 * process.memory_s, end_s + after_s + within_s)
+    stream = process.between(history, start_s - 2 * process.memory_s, end_s + after_s + within_s)
     time_s = stream.time_s
     firsts_s = time_s[: max(time_s.size - needed + 1, 0)]
     crowded_s = firsts_s[time_s[needed - 1 :] - firsts_s <= within_s]
@@ -29,8 +29,7 @@ def go_through(
         crowded_s[(start_s <= crowded_s) & (crowded_s < end_s)].tolist(), process.memory_s
     ):
         episode_key = key(history, f"{first_s:.3f}")
-        # A centre that is always busy alerts in a rhythm, whose phase must not be set by the episode's start.
-        before_s = process.memory_s * (1 + 2 * uniform_at(np.uint64(episode_key), 0))
+        before_s = process.lead_in_s(episode_key)
         alerts = LocalEpisode(process, stream.within(first_s - before_s, last_s + after_s), episode_key).run()
         yield [
             alert

@@ -1,7 +1,8 @@
 """What the episodes of one cause did to one design, and the table that follows from it."""
 
+import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -52,7 +53,9 @@ class Tally:
     heaviest: float = 0.0
     near: int = 0
     """Episodes in which the centre opened an event."""
-    heaviest_near: float = 0.0
+    near_weight: float = 0.0
+    near_squares: float = 0.0
+    """The sums of their weights, and of the squares of those."""
     clusters_per_year: float = 0.0
     """Of local disturbances: those near enough in place and time, whether they trigger or not."""
     cluster_size: int = 0
@@ -66,7 +69,8 @@ class Tally:
         self.heaviest = max(self.heaviest, weight)
         if near:
             self.near += 1
-            self.heaviest_near = max(self.heaviest_near, weight)
+            self.near_weight += weight
+            self.near_squares += weight**2
 
     def hit(self, weight: float, outcome: Outcome) -> None:
         if any(outcome):
@@ -95,6 +99,27 @@ def summarise(
     return rows, totals
 
 
+def tradeoff_rows(
+    world: World, totals: Mapping[str, Mapping[str, float]], outcomes: Iterable[Mapping[str, Any]]
+) -> list[dict[str, Any]]:
+    """For each network and user: the swept values, all false alerts, and the share of the shaken warned in time."""
+    swept = {design.name: design.swept for design in world.designs}
+    keys = dict.fromkeys(key for values in swept.values() for key in values)
+    return [
+        {
+            **{name: row[name] for name in ("network", "user")},
+            **{key: _plain(swept[row["network"]].get(key)) for key in keys},
+            **totals[row["network"]],
+            **{name: row[name] for name in ("timely_share", "timely_share_low", "timely_share_high")},
+        }
+        for row in outcomes
+    ]
+
+
+def _plain(value: Any) -> Any:
+    return json.dumps(value, default=str) if isinstance(value, Mapping | list | tuple) else value
+
+
 def _row(tallies: Sequence[Tally], cause: str, years: float) -> tuple[Estimate, dict[str, Any]]:
     hits = np.array([hit for tally in tallies for hit in tally.hits]).reshape(-1, 1 + len(Outcome._fields))
     false, cancelled, merged, missed = hits[:, 1:].T * hits[:, 0]
@@ -117,9 +142,10 @@ def _row(tallies: Sequence[Tally], cause: str, years: float) -> tuple[Estimate, 
 
 
 def _unseen(tallies: Sequence[Tally]) -> float:
-    """What one more hit could weigh: as much as any near miss, or failing those as much as any episode."""
-    if sum(tally.near for tally in tallies) >= ENOUGH_NEAR:
-        return max(tally.heaviest_near for tally in tallies)
+    """What one more hit could weigh: as much as a heavy near miss, or failing those as much as any episode."""
+    near_weight = math.fsum(tally.near_weight for tally in tallies)
+    if sum(tally.near for tally in tallies) >= ENOUGH_NEAR and near_weight:
+        return math.fsum(tally.near_squares for tally in tallies) / near_weight
     heaviest = max((tally.heaviest for tally in tallies), default=0.0)
     clusters, tested = sum(t.clusters_per_year for t in tallies), sum(t.tested for t in tallies)
     if not (clusters and tested):

@@ -18,7 +18,7 @@ from eewsim.study.false_alarms.tally import YEAR_S, Outcome, Tally
 from eewsim.study.simulation import Deployment, Simulator
 from eewsim.study.tasks import Chunk
 
-CLUSTERS_PER_YEAR, FEWEST_CLUSTERS, MOST_CLUSTERS = 200, 1500, 5000
+CLUSTERS_PER_YEAR, FEWEST_CLUSTERS, MOST_CLUSTERS = 200, 2000, 6000
 EPISODES_PER_YEAR, FEWEST_EPISODES, MOST_EPISODES = 10, 150, 500
 """What the weighted method draws by default."""
 USUAL_BYSTANDERS, USUAL_STATIONS, LEAST_EFFORT = 5.0, 150, 0.3
