@@ -3,19 +3,19 @@
 import math
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from eewsim.algorithms.events import Event, Observation
 from eewsim.algorithms.knowledge import Knowledge
+from eewsim.algorithms.listening import is_noisy
 from eewsim.algorithms.messages import Reading
-from eewsim.earth.scaling import rupture_length_km
+from eewsim.algorithms.wake import Kinship, is_outgrown, kinship
 from eewsim.processing.parts import Part
 from eewsim.scenario.base import Positive, Seconds
 
 SETTLED_PICKS = 6
 """With this many fitting picks, a hypocentre is trusted to judge the next."""
-CODA_S = 30.0
-"""How long after S an earthquake may still trigger a station."""
 
 
 class Associator(Part):
@@ -39,9 +39,17 @@ class Associator(Part):
         """Whether a member agrees with its event's hypocentre."""
         return True
 
-    def follows(self, event: Event, earlier: Event) -> bool:
-        """Whether an event might be nothing but the later waves of an earlier one."""
+    def is_tentative(self, event: Event) -> bool:
+        """Whether an event's picks stay in the pool, from which a better group may yet take them."""
         return False
+
+    def claims(self, event: Event, pick: Observation) -> bool:
+        """Whether an event should take in a pick that has been waiting."""
+        return False
+
+    def kinship(self, event: Event, earlier: Event) -> Kinship:
+        """What an event is to an earlier one."""
+        return "unrelated"
 
     @property
     def patience_s(self) -> float:
@@ -77,41 +85,53 @@ class PWave(Associator):
     ) -> Event | list[Observation] | None:
         reading = pick.reading
         events = sorted(events, key=lambda event: -len(event.members))
-        timed = [event for event in events if event.hypocentre is not None and event.hypocentre.timed]
-        for event in timed:
-            distance_km, p_s, _ = event.expected(reading.station)
-            held = event.members.get(reading.station)
-            if abs(reading.pick_s - p_s) <= self._tolerance_s(distance_km) and not (held and held.fits):
+        weak = not is_outgrown(pick)
+        if weak and any(self._has(event, reading) and self._explained_by(event, reading) for event in events):
+            return None
+        for event in events:
+            if self._matches(event, pick):
                 return event if self._in_range(event, reading.station) else None
         for event in events:
             if self._could_join(event, reading):
                 return event
-        if any(self._explained_by(event, reading) for event in events):
+        if weak and any(self._explained_by(event, reading) for event in events):
             return None
         pool.append(pick)
         group = self._consistent_group(pick, pool, knowledge)
-        return group if len(group) >= min(self.picks, needed) else None
+        rivals = max((o.event.fitting for o in group if o.event and o.fits), default=0)
+        free = group if len(group) > rivals else [o for o in group if not (o.event and o.fits)]
+        return free if len(free) >= min(self.picks, needed) else None
 
     def fits(self, observation: Observation) -> bool:
         return not abs(observation.residual_s) > self._tolerance_s(observation.epicentral_km)
 
-    def follows(self, event: Event, earlier: Event) -> bool:
-        if event.hypocentre is None or earlier.hypocentre is None:
+    def is_tentative(self, event: Event) -> bool:
+        return event.alert is None and (len(event.members) < SETTLED_PICKS or event.fitting < SETTLED_PICKS)
+
+    def claims(self, event: Event, pick: Observation) -> bool:
+        return self._in_range(event, pick.reading.station) and self._matches(event, pick)
+
+    def kinship(self, event: Event, earlier: Event) -> Kinship:
+        return (
+            kinship(event, earlier, self.apart_km) if earlier.alert or earlier.fitting >= 4 else "unrelated"
+        )
+
+    def _has(self, event: Event, reading: Reading) -> bool:
+        """Whether an event that can be trusted already has its pick from the reading's station."""
+        held = event.members.get(reading.station)
+        return held is not None and held.fits and not self.is_tentative(event)
+
+    def _matches(self, event: Event, pick: Observation) -> bool:
+        """Whether a pick comes when the hypocentre says, at a station that has no such pick yet."""
+        reading = pick.reading
+        held = event.members.get(reading.station)
+        if event.hypocentre is None or not event.hypocentre.timed or (held and held.fits):
             return False
-        first = event.earliest(SETTLED_PICKS)
-        magnitude = earlier.size.magnitude if earlier.size else 0.0
-        length_km = float(rupture_length_km(min(max(magnitude, 4.0), 9.0)))
-        in_wake = 0
-        for observation in first:
-            _, p_s, s_s = earlier.expected(observation.reading.station)
-            in_wake += p_s - 5.0 < observation.reading.pick_s < s_s + CODA_S + length_km / 1.5
-        if 2 * in_wake < len(first):
-            return False
-        nearest = min(first, key=lambda o: o.epicentral_km)
-        far_off = earlier.expected(nearest.reading.station)[0] > self.apart_km + length_km
-        # A second earthquake sends waves outwards from a point among its own stations; later waves sweep past.
-        surrounded = event.hypocentre.timed and nearest.epicentral_km < self.apart_km / 3
-        return not (far_off and surrounded)
+        distance_km, p_s, s_s = event.expected(reading.station)
+        tolerance_s = self._tolerance_s(distance_km)
+        return abs(reading.pick_s - p_s) <= tolerance_s or (
+            abs(reading.pick_s - s_s) <= tolerance_s and is_noisy(event.knowledge.stations[reading.station])
+        )
 
     def _tolerance_s(self, distance_km: float) -> float:
         return self.residual_s + 0.015 * distance_km
@@ -122,53 +142,57 @@ class PWave(Associator):
     def _could_join(self, event: Event, reading: Reading) -> bool:
         """An event too young to judge a pick takes it if most of its own could be of the same wave."""
         fitting = [o.reading for o in event.members.values() if o.fits]
-        if len(fitting) >= SETTLED_PICKS or reading.station in event.members:
+        held = event.members.get(reading.station)
+        if len(fitting) >= SETTLED_PICKS or len(event.members) >= 2 * SETTLED_PICKS or (held and held.fits):
             return False
-        east_km, north_km = event.east_km, event.north_km
+        east_km, north_km, i = event.east_km, event.north_km, reading.station
+        # S takes 1.7 times as long as P, and a noisy sensor may notice nothing else.
+        stretch = 2.0 if is_noisy(event.knowledge.stations[i]) and len(fitting) >= 3 else 1.0
         agreeing = sum(
             self._agree(
                 reading,
                 r,
-                math.hypot(
-                    east_km[r.station] - east_km[reading.station],
-                    north_km[r.station] - north_km[reading.station],
-                ),
+                stretch * math.hypot(east_km[r.station] - east_km[i], north_km[r.station] - north_km[i]),
             )
             for r in fitting
         )
-        return self._in_range(event, reading.station) and 3 * agreeing > 2 * len(fitting) - 1
+        return self._in_range(event, i) and 3 * agreeing > 2 * len(fitting) - 1
 
     def _explained_by(self, event: Event, reading: Reading) -> bool:
         """Whether a pick is the event's S wave, or its P wave noticed late."""
-        if event.hypocentre is None:
+        held = event.members.get(reading.station)
+        if event.hypocentre is None or (self.is_tentative(event) and not (held and held.fits)):
             return False
         distance_km, p_s, s_s = event.expected(reading.station)
         tolerance_s = self._tolerance_s(distance_km)
-        late_p = reading.station not in event.members and 0 < reading.pick_s - p_s < 2 * tolerance_s
+        late_p = held is None and 0 < reading.pick_s - p_s < 2 * tolerance_s
         return late_p or -tolerance_s < reading.pick_s - s_s < 1.5 * tolerance_s
 
     def _agree(self, one: Reading, other: Reading, apart_km: float) -> bool:
-        return (
-            one.station != other.station
-            and apart_km <= self.max_km
-            and abs(one.pick_s - other.pick_s) <= apart_km / self.speed_km_s + self.slack_s
-        )
+        return abs(one.pick_s - other.pick_s) <= apart_km / self.speed_km_s + self.slack_s
 
     def _consistent_group(
         self, pick: Observation, pool: list[Observation], knowledge: Knowledge
     ) -> list[Observation]:
         """The pick with those in the pool that agree with it and with each other, nearest in time first."""
-        group = [pick]
-        recent = [o for o in pool if abs(o.reading.pick_s - pick.reading.pick_s) <= self.patience_s]
-        for other in sorted(recent, key=lambda o: abs(o.reading.pick_s - pick.reading.pick_s)):
+        pick_s, patience_s = pick.reading.pick_s, self.patience_s
+        recent = [o for o in pool if o is not pick and abs(o.reading.pick_s - pick_s) <= patience_s]
+        if not recent:
+            return [pick]
+        picks = [pick, *sorted(recent, key=lambda o: abs(o.reading.pick_s - pick_s))]
+        points = knowledge.points[np.array([o.reading.station for o in picks])]
+        places = np.transpose(points.east_north_km(points.lat[0], points.lon[0])).tolist()
+        group = [0]
+        for k, other in enumerate(picks):
             if all(
-                self._agree(
-                    other.reading, o.reading, knowledge.apart_km(other.reading.station, o.reading.station)
-                )
-                for o in group
+                other.reading.station != picks[j].reading.station
+                and self._agree(other.reading, picks[j].reading, math.dist(places[k], places[j]))
+                for j in group
             ):
-                group.append(other)
-        return group
+                group.append(k)
+        near = (k for k in group if math.dist(places[0], places[k]) <= self.max_km)
+        first = min(near, key=lambda k: picks[k].reading.pick_s)
+        return [picks[k] for k in group if math.dist(places[first], places[k]) <= self.max_km]
 
 
 class Coincidence(Associator):

@@ -97,10 +97,10 @@ class Coverage(Check):
 
 
 def silent_stations(event: Event, by_s: float, grace_s: float = 0.0) -> int:
-    """How many of an event's neighbours were due to trigger by a time, have sent the data, and did not."""
+    """How many of the stations around an epicentre were due to trigger by a time, have sent the data, and did not."""
     due = (
         (station, event.expected(station)[1])
-        for station in event.neighbours()
+        for station in event.around_epicentre()
         if station not in event.members
     )
-    return sum(p_s <= by_s and p_s + grace_s <= event.current_to(station) for station, p_s in due)
+    return sum(p_s <= by_s and p_s + grace_s <= event.quiet_to(station) for station, p_s in due)

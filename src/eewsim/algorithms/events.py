@@ -1,19 +1,25 @@
 """The centre's picture of one earthquake, built from readings alone."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from eewsim.algorithms.knowledge import Knowledge
+from eewsim.algorithms.listening import PatchyKnowledge, is_noisy, sure_magnitude
 from eewsim.algorithms.messages import Alert, Reading
 from eewsim.arrays import Floats
 from eewsim.earth.geodesy import LocalFrame
 
 NEIGHBOURS = 24
 """Stations around the first one whose silence is taken as evidence."""
+LATE_PICK_S = 1.5
+"""A pick may be this much later than its wave."""
+BUSY_S = 20.0
+"""A station that triggered this recently, on whatever, may be unable to trigger again."""
 
 CurrentTo = Callable[[int], float]
 """The time up to which the centre now has a station's data; minus infinity if it has none."""
@@ -54,14 +60,30 @@ class Observation:
     vs30_m_s: float = math.nan
     sized: tuple[float, float] | None = None
     """The station's magnitude and its weight, kept until its P data or the hypocentre change."""
+    phase: Literal["P", "S"] = "P"
+    """Only a noisy sensor's pick is ever taken for S."""
+    peak: float = math.nan
+    """The method's measure of amplitude so far, in the P window."""
+    previous_peak: float = math.nan
+    """The largest of the same among the station's recent picks."""
 
 
 class Event:
     """Picks that seem to belong together, and what has been made of them so far."""
 
-    def __init__(self, first: Reading, knowledge: Knowledge, current_to: CurrentTo) -> None:
+    def __init__(
+        self,
+        first: Reading,
+        knowledge: Knowledge,
+        current_to: CurrentTo,
+        heard: Mapping[int, Sequence[Observation]] | None = None,
+    ) -> None:
+        """`heard` is every pick that the centre has, by station."""
+        if isinstance(knowledge, PatchyKnowledge):
+            current_to = partial(knowledge.unbroken, current_to, first.pick_s)
         self.knowledge = knowledge
         self.current_to = current_to
+        self._heard = {} if heard is None else heard
         self.first_station, self.first_pick_s = first.station, first.pick_s
         station = knowledge.stations[first.station]
         self.frame = LocalFrame(station.lat, station.lon)
@@ -74,16 +96,32 @@ class Event:
         self.alert: Alert | None = None
         """The last one issued."""
         self.closed = False
+        self.pinned = False
+        """It carries on another event's alert, and is not located again."""
         self._neighbours: list[int] | None = None
+        self._around: list[int] | None = None
+
+    @property
+    def fitting(self) -> int:
+        """How many of its picks agree with its hypocentre."""
+        return sum(o.fits for o in self.members.values())
+
+    def remove(self, observation: Observation) -> None:
+        del self.members[observation.reading.station]
+        observation.event, observation.fits, observation.phase = None, True, "P"
 
     def add(self, observation: Observation) -> None:
+        """The pick leaves any other event, and takes the place of its station's earlier one."""
+        for leaving in (observation, self.members.get(observation.reading.station)):
+            if leaving and leaving.event:
+                leaving.event.remove(leaving)
         observation.event = self
         observation.vs30_m_s = self.knowledge.stations[observation.reading.station].vs30_m_s
         self.members[observation.reading.station] = observation
         self._place(observation)
 
     def move_to(self, hypocentre: Hypocentre) -> None:
-        self.hypocentre = hypocentre
+        self.hypocentre, self._around = hypocentre, None
         lat, lon = self.frame.to_lat_lon(hypocentre.east_km, hypocentre.north_km)
         self.lat, self.lon = float(lat), float(lon)
         for observation in self.members.values():
@@ -95,14 +133,40 @@ class Event:
     def neighbours(self) -> list[int]:
         """The stations nearest to the first, nearest first."""
         if self._neighbours is None:
-            squared: Floats = self.east_km**2 + self.north_km**2
-            near = (
-                np.argpartition(squared, NEIGHBOURS)[:NEIGHBOURS]
-                if squared.size > NEIGHBOURS
-                else range(squared.size)
-            )
-            self._neighbours = sorted(map(int, near), key=lambda station: (squared[station], station))
+            self._neighbours = self.nearest(0.0, 0.0)
         return self._neighbours
+
+    def around_epicentre(self) -> list[int]:
+        """The stations nearest to the epicentre, nearest first."""
+        if self._around is None:
+            self._around = self.nearest(*self.hypocentre[:2]) if self.hypocentre else self.neighbours()
+        return self._around
+
+    def nearest(self, east_km: float, north_km: float, count: int = NEIGHBOURS) -> list[int]:
+        """The stations nearest to a point, nearest first."""
+        squared: Floats = (self.east_km - east_km) ** 2 + (self.north_km - north_km) ** 2
+        near = np.flatnonzero(squared <= np.partition(squared, min(count, squared.size) - 1)[:count].max())
+        return near[np.argsort(squared[near], kind="stable")][:count].tolist()
+
+    def quiet_to(self, station: int) -> float:
+        """The time up to which a station that is no member would have triggered on P; minus infinity for none."""
+        picks, stations = self._heard.get(station, ()), self.knowledge.stations
+        recent_s = (o.reading.pick_s for o in picks if o.reading.pick_s > self.first_pick_s - BUSY_S)
+        until_s = min(recent_s, default=math.inf) - LATE_PICK_S
+        if until_s < self.first_pick_s - LATE_PICK_S:
+            return -math.inf
+        own = stations[station]
+        if not is_noisy(own) or (self.size and self.size.magnitude >= sure_magnitude(own)):
+            return min(until_s, self.current_to(station))
+        # P is known to stand out of such noise only as far out as a sensor like it has picked it.
+        alike_s = (
+            o.reading.pick_s
+            for o in self.members.values()
+            if o.phase == "P"
+            and stations[o.reading.station].sensor.self_noise_db > own.sensor.self_noise_db - 10
+        )
+        last_s = max(alike_s, default=-math.inf)
+        return min(last_s, until_s, self.current_to(station)) if last_s > -math.inf else last_s
 
     def expected(self, station: int) -> tuple[float, float, float]:
         """A station's distance from the epicentre, and when P and S should reach it."""
@@ -120,5 +184,8 @@ class Event:
         observation.epicentral_km = distance_km
         observation.hypocentral_km = math.hypot(distance_km, self.hypocentre.depth_km)
         observation.s_minus_p_s = s_s - p_s
-        observation.residual_s = observation.reading.pick_s - p_s if self.hypocentre.timed else 0.0
+        reading, timed = observation.reading, self.hypocentre.timed
+        late = timed and reading.pick_s > max(s_s - 1.0, (p_s + s_s) / 2)
+        observation.phase = "S" if late and is_noisy(self.knowledge.stations[reading.station]) else "P"
+        observation.residual_s = reading.pick_s - (s_s if observation.phase == "S" else p_s) if timed else 0.0
         observation.sized = None

@@ -1,4 +1,8 @@
-"""The search for the hypocentre that best explains the picks, and the silence of other stations."""
+"""The search for the hypocentre that best explains the picks, and the silence of other stations.
+
+Costs are minus log likelihoods. The picks' scatter is taken as unknown, so picks that agree closely fix the
+source wherever it is, and picks that agree nowhere leave it near the first station.
+"""
 
 import math
 
@@ -7,64 +11,115 @@ from numba import njit
 
 from eewsim.arrays import Floats
 
-PICK_ERROR_S = 0.4
+PICK_ERROR_S = 0.5
 """Residuals well beyond this count as outliers, whose cost no longer grows."""
+OUTLIER_COST = 1.2
+"""Added for a pick that is seconds off, so that none is given up lightly."""
+LEAST_MISFIT = 0.02
+"""No fit is believed to be better than this share of an outlier's misfit, which is 0.07 s."""
 SILENCE_GRACE_S = 0.5
-SILENCE_COST = 0.6
-"""At most; less than an outlier's, because a station may simply be too noisy to trigger."""
-COST_PER_KM = 0.002
-"""A slight preference for sources near the first station, which settles what the picks leave open."""
-COST_PER_KM_DEEP = 0.004
+SILENCE_COST = 0.8
+"""At most, because a station may simply be too noisy to trigger."""
+NEAR_KM, FAR_COST = 25.0, 0.7
+"""Before any picks, the odds of an epicentre fall as (1 + (distance from the first station / NEAR_KM)²)^-FAR_COST."""
+DEPTH_COST = 0.5
+"""For each e-fold change of the depth from the usual one."""
+S_COST = 0.3
+"""For each pick that is taken for S."""
 FINEST_KM = 0.25
 
 
 def search(
-    picks: Floats, silent: Floats, table: Floats, depths_km: Floats, usual: int, reach_km: float
+    picks: Floats,
+    silent: Floats,
+    tables: tuple[Floats, Floats],
+    depths_km: Floats,
+    usual: int,
+    reach_km: float,
+    reluctance: float = 0.0,
 ) -> Floats:
     """East, north, index of the depth and origin time of the best hypocentre within `reach_km` of (0, 0).
 
-    `picks` has a row of east, north and time for each pick. `silent` has the same for stations that have
-    not triggered by that time. `table` holds P times by depth and kilometre. `usual` indexes the likeliest depth.
+    `picks` has a row of east, north, time and whether it may be S, earliest first. `silent` has the first three
+    for stations that have not triggered by that time. `tables` hold P and S times by depth and kilometre.
+    `usual` indexes the likeliest depth, and any other costs `reluctance` more.
     """
-    return _search(picks, silent, table, depths_km, usual, reach_km)
+    as_p = picks.copy()
+    as_p[:, 3] = 0.0
+    found = _search(as_p, silent, *tables, depths_km, usual, reach_km, reluctance)
+    if picks[:, 3].any() and found[5] > 2 * LEAST_MISFIT:
+        with_s = _search(picks, silent, *tables, depths_km, usual, reach_km, reluctance)
+        found = with_s if with_s[4] < found[4] else found
+    return found[:4]
 
 
 @njit(cache=True, fastmath=True, inline="always")
-def _travel_s(curve: Floats, east_km: float, north_km: float) -> float:
-    distance_km = math.sqrt(east_km * east_km + north_km * north_km)
+def _travel_s(curve: Floats, distance_km: float) -> float:
     node = min(int(distance_km), curve.size - 2)
     return curve[node] + (distance_km - node) * (curve[node + 1] - curve[node])
 
 
+@njit(cache=True, fastmath=True, inline="always")
+def _from_km(rows: Floats, i: int, east_km: float, north_km: float) -> float:
+    return math.sqrt((rows[i, 0] - east_km) ** 2 + (rows[i, 1] - north_km) ** 2)
+
+
 @njit(cache=True, fastmath=True, error_model="numpy")
-def misfit(
+def _cost(
     east_km: float,
     north_km: float,
-    curve: Floats,
+    p_s: Floats,
+    s_s: Floats,
     error_s: float,
     picks: Floats,
     silent: Floats,
     origins: Floats,
-) -> tuple[float, float]:
-    """The cost of an epicentre, and its origin time: the median of those that the picks imply."""
-    count = picks.shape[0]
+) -> tuple[float, float, float]:
+    """An epicentre's cost, its origin time and the picks' mean misfit, from 0 to 1. `origins` is room to work in."""
+    count, either = picks.shape[0], False
     for i in range(count):
-        origin_s = picks[i, 2] - _travel_s(curve, picks[i, 0] - east_km, picks[i, 1] - north_km)
-        j = i
-        while j > 0 and origins[j - 1] > origin_s:
-            origins[j] = origins[j - 1]
+        distance_km = _from_km(picks, i, east_km, north_km)
+        origins[0, i] = origins[1, i] = picks[i, 2] - _travel_s(p_s, distance_km)
+        if picks[i, 3]:
+            origins[1, i], either = picks[i, 2] - _travel_s(s_s, distance_km), True
+    cost = _choose_phases(origins, error_s) if either else 0.0
+    for i in range(count):
+        origin_s, j = origins[0, i], i
+        while j > 0 and origins[0, j - 1] > origin_s:
+            origins[0, j] = origins[0, j - 1]
             j -= 1
-        origins[j] = origin_s
-    origin_s = 0.5 * (origins[count // 2] + origins[(count - 1) // 2])
-    cost = COST_PER_KM * math.sqrt(east_km * east_km + north_km * north_km)
+        origins[0, j] = origin_s
+    origin_s, misfit = 0.5 * (origins[0, count // 2] + origins[0, (count - 1) // 2]), 0.0
     for i in range(count):
-        squared = (origins[i] - origin_s) ** 2
-        cost += squared / (squared + error_s * error_s)
+        squared = (origins[0, i] - origin_s) ** 2
+        misfit += squared / (squared + error_s * error_s)
+        cost += OUTLIER_COST * squared / (squared + 16 * error_s * error_s)
+    misfit /= count
+    cost += 0.5 * max(count - 2, 2) * math.log(LEAST_MISFIT + misfit)
+    cost += FAR_COST * math.log(1 + (_from_km(picks, 0, east_km, north_km) / NEAR_KM) ** 2)
     for i in range(silent.shape[0]):
-        due_s = origin_s + _travel_s(curve, silent[i, 0] - east_km, silent[i, 1] - north_km)
+        due_s = origin_s + _travel_s(p_s, _from_km(silent, i, east_km, north_km))
         squared = max(0.0, silent[i, 2] - SILENCE_GRACE_S - due_s) ** 2
         cost += SILENCE_COST * squared / (squared + 4 * error_s * error_s)
-    return cost, origin_s
+    return cost, origin_s, misfit
+
+
+@njit(cache=True, fastmath=True, error_model="numpy")
+def _choose_phases(origins: Floats, error_s: float) -> float:
+    """The rows are each pick's origin time as P and as S. Put the better in the first, and return what that costs."""
+    least, agreed_s = math.inf, 0.0
+    for trial in range(4):
+        origin_s, misfit = origins[trial % 2, trial // 2], 0.0
+        for i in range(origins.shape[1]):
+            squared = min((origins[0, i] - origin_s) ** 2, (origins[1, i] - origin_s) ** 2)
+            misfit += squared / (squared + error_s * error_s)
+        if misfit < least:
+            least, agreed_s = misfit, origin_s
+    cost = 0.0
+    for i in range(origins.shape[1]):
+        if abs(origins[1, i] - agreed_s) < abs(origins[0, i] - agreed_s):
+            origins[0, i], cost = origins[1, i], cost + S_COST
+    return cost
 
 
 @njit(cache=True, fastmath=True)
@@ -73,21 +128,26 @@ def _descend(
     north_km: float,
     step_km: float,
     reach_km: float,
-    curve: Floats,
+    p_s: Floats,
+    s_s: Floats,
     picks: Floats,
     silent: Floats,
     origins: Floats,
 ) -> tuple[float, float, float]:
     """Walk downhill in ever finer steps. Coarse steps forgive the residuals that their own size causes."""
+    # Steps go along and across the line to the first station, as does the valley of a source outside the network.
+    turn = math.atan2(east_km - picks[0, 0], north_km - picks[0, 1])
+    sin, cos = math.sin(turn), math.cos(turn)
     while True:
         error_s = PICK_ERROR_S + max(0.0, step_km - 1.0) / 8.0
-        least = misfit(east_km, north_km, curve, error_s, picks, silent, origins)[0]
-        for _ in range(12):
+        least = _cost(east_km, north_km, p_s, s_s, error_s, picks, silent, origins)[0]
+        for _ in range(16):
             from_east_km, from_north_km = east_km, north_km
-            for way in range(9):
-                x, y = from_east_km + (way % 3 - 1) * step_km, from_north_km + (way // 3 - 1) * step_km
-                if way != 4 and x * x + y * y <= reach_km * reach_km:
-                    cost = misfit(x, y, curve, error_s, picks, silent, origins)[0]
+            for along, across in ((1, 0), (-1, 0), (0, 1), (0, -1), (4, 0), (-4, 0)):
+                x = east_km + step_km * (along * sin + across * cos)
+                y = north_km + step_km * (along * cos - across * sin)
+                if x * x + y * y <= reach_km * reach_km:
+                    cost = _cost(x, y, p_s, s_s, error_s, picks, silent, origins)[0]
                     if cost < least:
                         least, east_km, north_km = cost, x, y
             if east_km == from_east_km and north_km == from_north_km:
@@ -99,9 +159,17 @@ def _descend(
 
 @njit(cache=True, fastmath=True)
 def _search(
-    picks: Floats, silent: Floats, table: Floats, depths_km: Floats, usual: int, reach_km: float
+    picks: Floats,
+    silent: Floats,
+    p_table: Floats,
+    s_table: Floats,
+    depths_km: Floats,
+    usual: int,
+    reach_km: float,
+    reluctance: float,
 ) -> Floats:
-    origins = np.empty(picks.shape[0])
+    origins = np.empty((2, picks.shape[0]))
+    p_s, s_s = p_table[usual], s_table[usual]
     best = (math.inf, 0.0, 0.0)
     # Rings that widen with distance, as the picks' power to tell places apart falls.
     for inner_km, outer_km in ((0.0, 12.0), (12.0, 48.0), (48.0, reach_km)):
@@ -115,28 +183,38 @@ def _search(
                     radius_km * math.sin(2 * math.pi * k / count),
                     radius_km * math.cos(2 * math.pi * k / count),
                 )
-                cost = misfit(x, y, table[usual], PICK_ERROR_S + outer_km / 100.0, picks, silent, origins)[0]
+                cost = _cost(x, y, p_s, s_s, PICK_ERROR_S + outer_km / 100.0, picks, silent, origins)[0]
                 if cost < start[0]:
                     start = (cost, x, y)
             radius_km += step_km
         if inner_km <= reach_km:
             first_step_km = 2.0 if inner_km == 0 else inner_km / 3
-            found = _descend(
-                start[1], start[2], first_step_km, reach_km, table[usual], picks, silent, origins
-            )
+            found = _descend(start[1], start[2], first_step_km, reach_km, p_s, s_s, picks, silent, origins)
             if found[0] < best[0]:
                 best = found
     depth, level = usual, best
+    poor = _cost(best[1], best[2], p_s, s_s, PICK_ERROR_S, picks, silent, origins)[2] > LEAST_MISFIT
     for way in (-1, 1):
         here, worse, index = level, 0, usual + way
-        while 0 <= index < depths_km.size and (worse < 2 or best[0] > 0.25 * picks.shape[0]):
-            here = _descend(
-                here[1], here[2], 1.0 + depths_km[index] / 20, reach_km, table[index], picks, silent, origins
+        while 0 <= index < depths_km.size and (worse < 2 or poor) and (poor or not reluctance):
+            p_s, s_s, step_km = p_table[index], s_table[index], 1.0 + depths_km[index] / 20
+            here = _descend(here[1], here[2], step_km, reach_km, p_s, s_s, picks, silent, origins)
+            # A deep source looks like a distant shallow one, so the search also starts afresh beneath the network.
+            if depths_km[index] >= 40 and _from_km(picks, 0, here[1], here[2]) > 40:
+                fresh = _descend(
+                    picks[0, 0], picks[0, 1], step_km, reach_km, p_s, s_s, picks, silent, origins
+                )
+                here = fresh if fresh[0] < here[0] else here
+            cost = (
+                here[0]
+                + reluctance
+                + DEPTH_COST * abs(math.log((depths_km[index] + 5) / (depths_km[usual] + 5)))
             )
-            cost = here[0] + COST_PER_KM_DEEP * abs(depths_km[index] - depths_km[usual])
             worse += 1
             if cost < best[0]:
                 best, depth, worse = (cost, here[1], here[2]), index, 0
             index += way
-    origin_s = misfit(best[1], best[2], table[depth], PICK_ERROR_S, picks, silent, origins)[1]
-    return np.array([best[1], best[2], depth, origin_s])
+    _, origin_s, misfit = _cost(
+        best[1], best[2], p_table[depth], s_table[depth], PICK_ERROR_S, picks, silent, origins
+    )
+    return np.array([best[1], best[2], depth, origin_s, best[0], misfit])

@@ -1,5 +1,6 @@
 """Where the earthquake is."""
 
+from functools import lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,10 +8,15 @@ from pydantic import Field
 
 from eewsim.algorithms.events import Event, Hypocentre, Observation
 from eewsim.algorithms.gridsearch import search
+from eewsim.algorithms.knowledge import Knowledge
+from eewsim.algorithms.listening import is_noisy
 from eewsim.processing.parts import Part
 from eewsim.scenario.base import Positive
 
-DEPTHS_KM = (2.0, 5.0, 8.0, 11.0, 14.0, 18.0, 23.0, 30.0, 40.0, 55.0, 75.0, 100.0, 140.0, 200.0)
+DEPTHS_KM = (2.0, 5.0, 8.0, 11.0, 14.0, 18.0, 23.0, 30.0, 40.0, 55.0, 75.0, 100.0, 140.0, 200.0, 300.0, 450.0)
+DEEP_KM = 40.0
+CLEAR_GAIN = 3.0
+"""In log likelihood."""
 SILENCE_S = 3.0
 """Silence counts up to this long after the last pick. Farther stations may be out of a small earthquake's reach."""
 
@@ -48,6 +54,8 @@ class GridSearch(Locator):
     kind: Literal["grid"] = "grid"
     fixed_depth: bool = False
     """Keep to `depth_km`. Otherwise the depth is searched from five picks on."""
+    unless_deep: bool = False
+    """Leave a fixed depth for one of 40 km or more, if six or more picks clearly demand it."""
     reach_km: Positive = 200.0
     """How far from the first station the search goes."""
     use_silent: bool = True
@@ -58,23 +66,49 @@ class GridSearch(Locator):
         earliest = event.earliest(self.max_picks)
         if len(earliest) < self.from_picks:
             return self.amid(event, earliest)
-        free = len(earliest) >= 5 and not self.fixed_depth
-        depths_km = tuple(sorted({self.depth_km, *DEPTHS_KM})) if free else (self.depth_km,)
+        knowledge, reluctance = event.knowledge, 0.0
+        depths_km: tuple[float, ...] = (self.depth_km,)
+        if not self.fixed_depth and len(earliest) >= 5:
+            depths_km = tuple(sorted({self.depth_km, *DEPTHS_KM}))
+        elif self.unless_deep and len(earliest) >= 6:
+            depths_km = tuple(sorted({self.depth_km, *(km for km in DEPTHS_KM if km >= DEEP_KM)}))
+            reluctance = CLEAR_GAIN
         picks = [(o.reading.station, o.reading.pick_s) for o in earliest]
+        witnesses = self._witnesses(event, picks) if self.use_silent else []
         silent = [
-            (station, min(event.current_to(station), picks[-1][1] + SILENCE_S))
-            for station in (event.neighbours() if self.use_silent else ())
+            (station, min(event.quiet_to(station), picks[-1][1] + SILENCE_S))
+            for station in witnesses
             if station not in event.members
         ]
+        noisy = [is_noisy(knowledge.stations[station]) and len(picks) >= 4 for station, _ in picks]
+        p_table = knowledge.p_table(depths_km)
         east_km, north_km, depth, origin_s = search(
-            _rows(event, picks),
+            np.column_stack((_rows(event, picks), noisy)),
             _rows(event, [row for row in silent if row[1] > picks[0][1]]),
-            event.knowledge.p_table(depths_km),
+            (p_table, _s_table(knowledge, depths_km) if any(noisy) else p_table),
             np.array(depths_km),
             depths_km.index(self.depth_km),
             self.reach_km,
+            reluctance,
         ).tolist()
         return Hypocentre(east_km, north_km, depths_km[int(depth)], origin_s, timed=len(picks) >= 3)
+
+    def _witnesses(self, event: Event, picks: list[tuple[int, float]]) -> list[int]:
+        """The first station's neighbours; and those amid the picks, if these lie far apart, as two earthquakes' do."""
+        neighbours, stations = event.neighbours(), [station for station, _ in picks]
+        if len(picks) < 3 or set(neighbours).issuperset(stations):
+            return neighbours
+        middle = (
+            (axis[stations].min() + axis[stations].max()) / 2 for axis in (event.east_km, event.north_km)
+        )
+        return list(
+            dict.fromkeys(neighbours + event.nearest(next(middle), next(middle), len(neighbours) // 2))
+        )
+
+
+@lru_cache(maxsize=8)
+def _s_table(knowledge: Knowledge, depths_km: tuple[float, ...]) -> np.ndarray:
+    return np.array([knowledge.curves(depth_km).s for depth_km in depths_km])
 
 
 def _rows(event: Event, times: list[tuple[int, float]]) -> np.ndarray:

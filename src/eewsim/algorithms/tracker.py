@@ -9,12 +9,14 @@ from eewsim.algorithms.events import CurrentTo, Event, Observation, Size
 from eewsim.algorithms.knowledge import Knowledge
 from eewsim.algorithms.messages import Alert, Reading
 from eewsim.algorithms.system import System
+from eewsim.algorithms.wake import in_wake, is_outgrown
+from eewsim.processing.measures import Peak
 
-GROWTH = 0.3
-"""An event in the waves of one that has alerted is reported only if it is this much larger."""
-SECOND_EARTHQUAKE = 1.0
-"""If it is this much larger, and the first was too small to last, it is a new alert and not an update."""
-LASTING_MAGNITUDE = 5.5
+MEMORY_S = 600.0
+"""Picks and events this far apart in time have nothing to do with each other."""
+SAME_SHAKING_S = 60.0
+"""A pick's peak is compared with that of the station's picks up to this long before."""
+CROWDED_POOL = 500
 
 
 class Interest(NamedTuple):
@@ -34,7 +36,14 @@ class Tracker:
         self.events: list[Event] = []
         self._pool: list[Observation] = []
         self._picks: dict[tuple[int, float], Observation] = {}
+        self._heard: dict[int, list[Observation]] = {}
         self._accepted: set[Observation] = set()
+        self._aside: set[Observation] = set()
+        self._echoes: set[Event] = set()
+        peaks = [
+            (m.motion != "displacement", name) for name, m in system.measures.items() if isinstance(m, Peak)
+        ]
+        self._peak = min(peaks)[1] if peaks else None
         self._alerts = 0
         self._located_s: dict[Event, float] = {}
         self._reviewed_s: dict[tuple[float, float, float], float] = {}
@@ -44,16 +53,22 @@ class Tracker:
         observation = self._picks.get((reading.station, reading.pick_s))
         if observation is None:
             observation = self._picks[reading.station, reading.pick_s] = Observation(reading)
+            self._heard.setdefault(reading.station, []).append(observation)
         elif reading.series.shape[1] <= observation.reading.series.shape[1]:
             return None
         else:
             if observation.reading.p_seconds < self.system.plan.p_window_s:
                 observation.sized = None
             observation.reading = reading
+        if self._peak and (observation.sized is None or observation.event is None):
+            self._weigh(observation, self._peak)
         if observation not in self._accepted:
             if not all(check.accepts_pick(reading) for check in self.system.checks.values()):
                 return None
             self._accepted.add(observation)
+            self._associate(observation, now_s)
+        elif observation in self._aside and is_outgrown(observation):
+            self._aside.remove(observation)
             self._associate(observation, now_s)
         elif observation.event and self.system.locator and self.system.locator.uses_measures:
             self._locate(observation.event, now_s)
@@ -77,7 +92,10 @@ class Tracker:
         if not counted or (not last and len(counted) < system.min_stations):
             return None
         if system.magnitude and near:
-            event.size = system.magnitude.size_event(event, near) or event.size
+            # The relations are for P waves. S waves overstate the size, so they count only for want of anything else.
+            event.size = (
+                system.magnitude.size_event(event, [o for o in near if o.phase == "P"] or near) or event.size
+            )
         if not last and not all(check.accepts_event(event, counted) for check in system.checks.values()):
             return None
         full = sum(0 < system.plan.p_window_s <= o.reading.p_seconds + 1e-6 for o in near)
@@ -116,63 +134,126 @@ class Tracker:
             forecast,
             tuple((o.reading.station, o.reading.pick_s) for o in counted),
         )
+        if not last:
+            self._refill_pool(event)
         return event.alert
 
     def interests(self) -> list[Interest]:
         """Where and until when further stations could have mattered. The simulation uses it to leave the rest out."""
         association, locator = self.system.association, self.system.locator
         interests = [Interest(*circle, until_s) for circle, until_s in self._reviewed_s.items()]
+        # What only echoes an alert comes to nothing, and a second earthquake among its stations needs no others.
+        alerted = [
+            event for event in self.events if event.alert and event.hypocentre and event.hypocentre.timed
+        ]
         lone = [
-            (o.reading.station, o.reading.pick_s + association.patience_s) for o in self._pool if not o.event
+            (station, pick_s + association.patience_s)
+            for station, pick_s in (o.reading[:2] for o in self._pool if not o.event)
+            if not any(in_wake(event, station, pick_s) for event in alerted)
         ]
         for event in self.events:
-            full = locator is not None and len(event.members) >= max(
-                locator.max_picks, self.system.min_stations
-            )
-            until_s = self._located_s[event] if full else event.first_pick_s + association.patience_s
-            lone.append((event.first_station, until_s))
+            if event.alert or not any(in_wake(e, event.first_station, event.first_pick_s) for e in alerted):
+                full = locator is not None and len(event.members) >= max(
+                    locator.max_picks, self.system.min_stations
+                )
+                until_s = self._located_s[event] if full else event.first_pick_s + association.patience_s
+                lone.append((event.first_station, until_s))
         stations = self.knowledge.stations
         return interests + [
             Interest(stations[i].lat, stations[i].lon, association.max_km, s) for i, s in lone
         ]
 
+    def _weigh(self, observation: Observation, measure: str) -> None:
+        """Note a pick's peak, and the largest among its station's recent picks."""
+        reading, within_s = observation.reading, self.system.plan.p_window_s or 1e6
+        observation.peak = reading.p_value(measure, within_s)
+        for other in self._heard[reading.station][-10:]:
+            if 0 < (before_s := reading.pick_s - other.reading.pick_s) < SAME_SHAKING_S:
+                # An earlier pick's window may run on into this one's waves.
+                peak = other.reading.p_value(measure, min(within_s, before_s - 0.2))
+                if peak > 0 and not observation.previous_peak >= peak:
+                    observation.previous_peak = peak
+
+    def _around(self, time_s: float) -> list[Event]:
+        memory_s = MEMORY_S + self.system.association.patience_s
+        return [
+            event for event in self.events if abs(event.first_pick_s - time_s) < memory_s and event.members
+        ]
+
     def _associate(self, observation: Observation, now_s: float) -> None:
-        system = self.system
+        system, pick_s = self.system, observation.reading.pick_s
+        if len(self._pool) > CROWDED_POOL:
+            memory_s = MEMORY_S + system.association.patience_s
+            self._pool[:] = [o for o in self._pool if abs(o.reading.pick_s - pick_s) < memory_s]
+        waiting, around = len(self._pool), self._around(pick_s)
         placed = system.association.place(
-            observation, self.events, self._pool, self.knowledge, system.min_stations
+            observation, around, self._pool, self.knowledge, system.min_stations
         )
         if placed is None:
+            if len(self._pool) == waiting and not is_outgrown(observation):
+                self._aside.add(observation)
             return
         if isinstance(placed, Event):
-            event, joining = placed, [observation]
+            event = placed
+            self._join(event, [observation])
         else:
             joining = sorted(placed, key=lambda o: (o.reading.pick_s, o.reading.station))
-            event = Event(joining[0].reading, self.knowledge, self.current_to)
+            event = Event(joining[0].reading, self.knowledge, self.current_to, self._heard)
+            if any(e.hypocentre and e.fitting >= 4 and in_wake(e, *joining[0].reading[:2]) for e in around):
+                self._echoes.add(event)
             self.events.append(event)
-        for member in joining:
-            if member.event:
-                member.event.members.pop(member.reading.station, None)
-            event.add(member)
-        self._pool[:] = [o for o in self._pool if o not in joining]
-        picks = max(system.locator.max_picks, system.min_stations) if system.locator else 0
-        if event.hypocentre is None or observation in event.earliest(picks):
+            self._join(event, joining)
+        if event.hypocentre is None or self._moves(event, observation):
             self._locate(event, now_s)
         else:
             observation.fits = system.association.fits(observation)
 
+    def _join(self, event: Event, picks: list[Observation]) -> None:
+        robbed = [o.event for o in picks if o.event and o.fits]
+        for pick in picks:
+            event.add(pick)
+        self._pool[:] = [o for o in self._pool if o not in picks]
+        for other in robbed:
+            if other.alert is None:
+                for member in list(other.members.values()):
+                    other.remove(member)
+
+    def _moves(self, event: Event, observation: Observation) -> bool:
+        """Whether a pick is among those that locate its event."""
+        locator, pick_s = self.system.locator, observation.reading.pick_s
+        count = max(locator.max_picks, self.system.min_stations) if locator and not event.pinned else 0
+        return sum(o.reading.pick_s < pick_s for o in event.members.values()) < count
+
     def _locate(self, event: Event, now_s: float) -> None:
+        """Locate an event, and once more if it then explains picks that were waiting."""
         self._located_s[event] = now_s
-        hypocentre = self.system.locator.locate(event) if self.system.locator else None
-        if hypocentre is None:
-            return
-        event.move_to(hypocentre)
-        for member in event.members.values():
-            member.fits = self.system.association.fits(member)
-            # A pick that does not fit may yet be the first of another earthquake.
-            if not member.fits and member not in self._pool:
-                self._pool.append(member)
-            elif member.fits and member in self._pool:
-                self._pool.remove(member)
+        association, locator = self.system.association, self.system.locator
+        for last in (False, True):
+            hypocentre = locator.locate(event) if locator else None
+            if hypocentre is None:
+                return
+            event.move_to(hypocentre)
+            for member in event.members.values():
+                member.fits = association.fits(member)
+            claimed = False
+            for pick in [] if last else list(self._pool):
+                free = pick.event is None or (pick.event is not event and not pick.fits)
+                if (
+                    free
+                    and abs(pick.reading.pick_s - event.first_pick_s) < MEMORY_S
+                    and association.claims(event, pick)
+                ):
+                    self._join(event, [pick])
+                    claimed = True
+            if not claimed:
+                break
+        self._refill_pool(event)
+
+    def _refill_pool(self, event: Event) -> None:
+        """A pick that does not fit, or whose event may be chance, may yet be part of another earthquake."""
+        tentative = self.system.association.is_tentative(event)
+        others = [o for o in self._pool if o.event is not event]
+        self._pool[:] = others + [o for o in event.members.values() if tentative or not o.fits]
 
     def _observations(self, event: Event, now_s: float) -> tuple[list[Observation], list[Observation]]:
         """The fitting picks near enough to size the event, and those together with the earliest, which count too."""
@@ -192,21 +273,23 @@ class Tracker:
 
     def _identify(self, event: Event) -> tuple[int, Literal["new", "update"]] | None:
         """The number of an event's first alert: a new one, an earlier event's, or None if it only echoes that one."""
-        for earlier in reversed(self.events):
-            alert = earlier.alert
-            if (
-                alert is None
-                or alert.status == "cancel"
-                or not self.system.association.follows(event, earlier)
-            ):
-                continue
-            growth = (event.size.magnitude if event.size else math.nan) - alert.magnitude
-            if not growth >= GROWTH:
-                return None
-            if alert.magnitude >= LASTING_MAGNITUDE:
-                earlier.closed = True
-                return alert.number, "update"
-            if growth < SECOND_EARTHQUAKE:
-                return None
+        kin = [
+            (self.system.association.kinship(event, earlier), earlier)
+            for earlier in self._around(event.first_pick_s)
+            if (earlier.alert and earlier.alert.status != "cancel")
+            or (
+                not earlier.alert
+                and earlier not in self._echoes
+                and earlier.first_pick_s < event.first_pick_s
+            )
+        ]
+        if any(kinship == "echo" for kinship, _ in kin):
+            return None
+        for kinship, earlier in reversed(kin):
+            if kinship != "unrelated" and earlier.alert:
+                earlier.closed, event.pinned = True, kinship == "grown"
+                for member in list(earlier.members.values()) if kinship == "better" else ():
+                    earlier.remove(member)
+                return earlier.alert.number, "update"
         self._alerts += 1
         return self._alerts, "new"

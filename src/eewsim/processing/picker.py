@@ -1,5 +1,6 @@
 """Triggers: the rules by which a station notices that the ground has begun to move."""
 
+import math
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ SETTLE_S = 0.5
 LOOK_BACK_S = 1.0
 ONSET_RATIO = 4.0
 """The onset is the last moment, up to LOOK_BACK_S before the trigger, when STA/LTA stood below this."""
+RETIME_BACK_S, RETIME_HIGHPASS_HZ = 1.5, 1.0
 
 
 class Pick(NamedTuple):
@@ -60,6 +62,8 @@ class StaLta(Trigger):
     ratio: Annotated[float, Field(gt=1)] = 10.0
     dead_s: Seconds = 4.0
     """Least time between picks. The ratio must also have fallen back to 2."""
+    retime_s: Annotated[float, Field(ge=0.1, le=2)] | None = None
+    """Wait this long after the trigger, then put the onset where the variance of acceleration changes."""
 
     def samples(self, record: Record) -> Ints:
         rate_hz = record.rate_hz
@@ -67,7 +71,7 @@ class StaLta(Trigger):
             first = to_velocity(record.quantity, self.highpass_hz, rate_hz)
         else:
             first = highpass(self.highpass_hz, rate_hz)
-        return _sta_lta(
+        picks = _sta_lta(
             record.samples[0],
             first,
             lowpass(self.lowpass_hz, rate_hz),
@@ -79,6 +83,10 @@ class StaLta(Trigger):
             self.ratio,
             self.dead_s,
         )
+        if self.retime_s is None:
+            return picks
+        section, wait = highpass(RETIME_HIGHPASS_HZ, rate_hz), round(self.retime_s * rate_hz)
+        return _retimed(record.samples[0], picks, section, record.quantity == "velocity", rate_hz, wait)
 
 
 def pick(record: Record, trigger: Trigger) -> list[Pick]:
@@ -137,3 +145,35 @@ def _sta_lta(
             picks[count, 0], picks[count, 1] = min(i, max(calm + 1, i - look_back)), i
             count, ready, armed = count + 1, i + dead, False
     return picks[:count]
+
+
+@njit(cache=True, fastmath=FUSED, error_model="numpy")
+def _retimed(
+    samples: Floats, picks: Ints, section: Section, differentiate: bool, rate_hz: float, wait: int
+) -> Ints:
+    """Each onset at the least of Akaike's criterion (Maeda 1985), from RETIME_BACK_S before its trigger."""
+    back = round(RETIME_BACK_S * rate_hz)
+    picks = picks[picks[:, 1] + wait < samples.size]
+    for row in range(picks.shape[0]):
+        end = picks[row, 1] + wait
+        start = max(picks[row, 1] - back, picks[row - 1, 1] if row else 0)
+        lead = max(0, start - back)
+        summed = np.empty(end + 1 - start)
+        memory, offset, held, total = AT_REST, math.nan, 0.0, 0.0
+        for i in range(lead, end + 1):
+            if samples[i] == samples[i]:
+                offset = offset if offset == offset else samples[i]
+                held = samples[i] - offset
+            x, memory = step(section, memory, held)
+            if i >= start:
+                total += (x - memory[3] if differentiate else x) ** 2
+                summed[i - start] = total
+        floor, least = 1e-12 * total / summed.size, math.inf
+        for k in range(max(2, round(0.1 * rate_hz)), summed.size - 2):
+            after = summed.size - k
+            criterion = k * math.log(summed[k - 1] / k + floor)
+            criterion += after * math.log((total - summed[k - 1]) / after + floor)
+            if criterion < least:
+                least, picks[row, 0] = criterion, start + k
+        picks[row, 1] = end
+    return picks

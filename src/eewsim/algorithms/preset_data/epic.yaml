@@ -1,7 +1,7 @@
 title: EPIC (ElarmS-3), ShakeAlert's point-source method
 source: Kuyuk et al. (2014), BSSA 104, 162; Chung, Henson & Allen (2019), SRL 90, 727
 status: as published, without the filter bank
-trigger: {kind: sta-lta, motion: velocity, highpass_hz: 3, difference_weight: 3, sta_s: 0.05, lta_s: 5, ratio: 20}
+trigger: {kind: sta-lta, motion: velocity, highpass_hz: 3, difference_weight: 3, sta_s: 0.05, lta_s: 5, ratio: 20, retime_s: 0.3}
 measures:
   pd_cm: {kind: peak, motion: displacement, lowpass_hz: 3}
   pv_cm_s: {kind: peak, motion: velocity}
@@ -16,7 +16,7 @@ checks:
   coverage: {kind: coverage, share: 0.4}
   teleseism: {kind: teleseism}
 association: {kind: p-wave, slack_s: 3, picks: 3}
-locator: {kind: grid, fixed_depth: true, depth_km: 8}
+locator: {kind: grid, fixed_depth: true, unless_deep: true, depth_km: 8}
 magnitude:
   kind: relations
   range: [3.0, 7.2]

@@ -1,0 +1,55 @@
+"""How far the trace swings just after a pick: the measures behind EPIC's trigger checks."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from numba import njit
+from pydantic import Field
+
+from eewsim.arrays import Floats, Ints
+from eewsim.processing.measures import Measure
+from eewsim.processing.window import Window
+from eewsim.scenario.base import Seconds
+
+
+class Swing(Measure):
+    """Largest minus least vertical acceleration from `from_s` after the pick, in cm/s². A spike or a step has none."""
+
+    kind: Literal["swing"] = "swing"
+    from_s: Seconds = 0.1
+    window_s: Annotated[float, Field(ge=0.1, le=600)] = 0.2
+
+    def series(self, window: Window) -> Floats:
+        first = window.onset + round(self.from_s * window.rate_hz)
+        return running_range(window.trace("acceleration", 0, self.highpass_hz), first, self.ends(window))
+
+
+class HorizontalOverVertical(Measure):
+    """The larger horizontal range of acceleration since the pick, over the vertical one. It is small for a P wave."""
+
+    kind: Literal["horizontal-over-vertical"] = "horizontal-over-vertical"
+    window_s: Annotated[float, Field(ge=0.1, le=600)] = 0.5
+
+    @property
+    def components(self) -> int:
+        return 3
+
+    def series(self, window: Window) -> Floats:
+        ends = self.ends(window)
+        if window.components < 3:
+            return np.full(ends.size, np.nan)
+        up, north, east = (
+            running_range(window.trace("acceleration", component, self.highpass_hz), window.onset, ends)
+            for component in range(3)
+        )
+        return np.divide(np.maximum(north, east), up, out=np.full(ends.size, np.nan), where=up > 0)
+
+
+@njit(cache=True)
+def running_range(trace: Floats, first: int, ends: Ints) -> Floats:
+    """Largest minus least value from `first` up to each of `ends`; NaN until there are two."""
+    out = np.full(ends.size, np.nan)
+    for tick in range(ends.size):
+        if ends[tick] > first + 1:
+            out[tick] = np.ptp(trace[first : ends[tick]])
+    return out
