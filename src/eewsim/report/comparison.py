@@ -79,11 +79,12 @@ def _differences(comparison: Comparison) -> Any:
     table = table[table["network"].isin(names)]
     timed = "mean_alert_s" if table["paired"].all() else "median_alert_s"
     wanted = (timed, "timely_share", "missed_share", "median_magnitude_error")
-    if not (metrics := [metric for metric in wanted if (table["metric"] == metric).any()]):
+    differing = set(table.loc[table["verdict"] != "same", "metric"])
+    if not (metrics := [metric for metric in wanted if metric in differing]):
         return None
     labels = [plain(name, longest=44) for name in names]
     left_in = 0.3 + 0.068 * max(map(len, labels))
-    size_in = (left_in + 1.6 * len(metrics) + 0.4, 1.5 + 0.26 * len(names))
+    size_in = (max(left_in + 1.6 * len(metrics) + 0.4, style.PAGE_WIDTH_IN), 1.5 + 0.26 * len(names))
     figure, panels = new_figure(
         *size_in, 1, len(metrics), (left_in, 0.65, 0.3, 0.65), sharey=True, squeeze=False
     )
@@ -110,13 +111,17 @@ def _error_curves(comparison: Comparison) -> Any:
     leading = _leading(comparison, MOST_CURVES)
     designs = [design for design in comparison.designs if design in leading]
     legend_in = 0.2 * ((len(designs) + 1) // 2)
-    figure, panels = new_figure(7.0, 5.2 + legend_in, 2, 2, (0.7, 0.65 + legend_in, 0.2, 0.5), sharey=True)
+    rows = max(len(design.values) for design in designs) // 2
+    margins_in = (0.7, 0.65 + legend_in, 0.2, 0.5)
+    figure, panels = new_figure(
+        7.0, 0.8 + 2.2 * rows + legend_in, rows, 2, margins_in, sharey=True, squeeze=False
+    )
     few, lines = len(comparison.designs) <= MOST_CURVES, {}
-    for axes, (name, label) in zip(panels.flat, _CURVES.items(), strict=True):
+    for axes, (name, label) in zip(panels.flat, _CURVES.items(), strict=False):
         widest = 0.0
         for position, design in enumerate(designs):
             weights = design.sample.weights * due(design, comparison.least_magnitude)
-            values = with_misses_last(design, design.values[name])
+            values = with_misses_last(design, design.values.get(name, np.full(weights.size, np.nan)))
             order = np.argsort(values)[: np.isfinite(values).sum()]
             order = order[weights[order] > 0]
             if not order.size:
@@ -137,7 +142,10 @@ def _error_curves(comparison: Comparison) -> Any:
     for axes in panels[:, 0]:
         axes.set_ylabel("Earthquakes within it")
     figure.suptitle(
-        "Share of earthquakes, by rate. A curve stops short of 100% by those missed.", x=0.1, ha="left"
+        "Share of earthquakes, by rate. A curve stops short of 100% by those missed.",
+        x=0.1,
+        ha="left",
+        size=10,
     )
     figure.legend(lines.values(), [plain(name, longest=50) for name in lines], loc="lower center", ncols=2)
     return figure if lines else None

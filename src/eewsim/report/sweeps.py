@@ -31,7 +31,7 @@ def draw_sweeps(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
     """Named figures: curves for up to eight lines, and heat maps for each network that has two keys or more."""
     table = comparison.sweep
     swept = {results.name: results.design.swept for results in comparison.designs}
-    metrics = [m for m in LABELS if m in table and (m != "missed_share" or table[m].any())][:4]
+    metrics = [m for m in LABELS if m in table and table[m].any()][:4]
     if not metrics:
         return
     families = [
@@ -82,13 +82,13 @@ def _curves(lines: list[tuple[str, pd.DataFrame]], key: str, metrics: list[str])
     figure, panels = _panels(len(metrics), 0.2 * ((len(lines) + 1) // 2) * (len(lines) > 1))
     for axes, metric in zip(panels, metrics, strict=True):
         label, scale = LABELS[metric]
-        for position, (name, rows) in enumerate(lines):
+        for position, (_, rows) in enumerate(lines):
             rows = rows.sort_values(key) if numeric else rows
             apart = 0.4 * ((position + 0.5) / len(lines) - 0.5)
             x = rows[key].to_numpy(float) if numeric else [ticks.index(_text(v)) + apart for v in rows[key]]
             value, low, high = (scale * rows[metric + end].to_numpy(float) for end in ("", "_low", "_high"))
             colour = design_colour(position)
-            axes.plot(x, value, "o-" if numeric else "o", color=colour, label=plain(name, longest=50))
+            axes.plot(x, value, "o-" if numeric else "o", color=colour)
             if numeric:
                 axes.fill_between(x, low, high, color=colour, alpha=0.12, lw=0)
             else:
@@ -99,7 +99,8 @@ def _curves(lines: list[tuple[str, pd.DataFrame]], key: str, metrics: list[str])
         axes.grid()
     figure.suptitle("The sweep, with each design's own 95% interval", x=0.02, ha="left")
     if len(lines) > 1:
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        names = [plain(name, longest=50) for name, _ in lines]
+        figure.legend(panels[0].lines, names, loc="outside lower center", ncols=2)
     return figure
 
 

@@ -87,11 +87,13 @@ def with_misses_last(design: Results, values: Floats) -> Floats:
 
 def _estimates(design: Results, least: float) -> Iterator[tuple[Metric, Estimate]]:
     sample, counted = design.sample, due(design, least)
-    for name, unit in _UNITS.items():
-        values = design.values[name]
+    for name, values in design.values.items():
         # A method that estimates no magnitude has no error; one that alerts nothing has missed everything.
         if not (design.alerted.any() and np.isnan(values[design.alerted]).all()):
-            yield Metric(f"median_{name}", unit), sample.median(with_misses_last(design, values), counted)
+            yield (
+                Metric(f"median_{name}", _UNITS[name]),
+                sample.median(with_misses_last(design, values), counted),
+            )
     missed = sample.mean(1.0 - design.alerted, due(design, design.min_magnitude))
     yield Metric("missed_share", "share"), missed
     per_year, everyone = design.run.summary.get("absolute_rates"), np.ones(counted.size)
@@ -114,6 +116,8 @@ def _means(design: Results, baseline: Results, least: float) -> Iterator[tuple[M
     if design.sample is not baseline.sample:
         return
     for name in ("alert_s", "magnitude_error"):
+        if name not in design.values or name not in baseline.values:
+            continue
         own, other = design.values[name], baseline.values[name]
         both = due(design, least) & design.alerted & baseline.alerted & ~np.isnan(own + other)
         metric = Metric(f"mean_{name}", _UNITS[name])

@@ -40,7 +40,7 @@ class Results:
     alerted: Bools
     """An alert was issued and not taken back."""
     values: dict[str, Floats]
-    """`alert_s`, `blind_zone_km`, `magnitude_error` and `location_error_km`."""
+    """`alert_s` and `blind_zone_km`; `magnitude_error` and `location_error_km` unless the source is given."""
     warning_s: dict[str, Floats]
     """By site."""
     people: dict[str, Floats]
@@ -104,7 +104,10 @@ def _read(run: Run, samples: dict[str, Sample], most_sites: int, with_others: bo
         own, design = events[name], run.design(name)
         least = [s.min_magnitude for s in build_systems(design.algorithm, run.world.signals) if s.magnitude]
         magnitude = own["magnitude"].to_numpy(float)
-        values = {key: own[key].to_numpy(float) for key in ("alert_s", "blind_zone_km", "location_error_km")}
+        values = {key: own[key].to_numpy(float) for key in ("alert_s", "blind_zone_km")}
+        if run.world.signals != "arrivals":
+            values["magnitude_error"] = np.abs(own["final_magnitude"].to_numpy(float) - magnitude)
+            values["location_error_km"] = own["location_error_km"].to_numpy(float)
         yield Results(
             name,
             run,
@@ -113,7 +116,7 @@ def _read(run: Run, samples: dict[str, Sample], most_sites: int, with_others: bo
             magnitude,
             min((-math.inf if m is None else m for m in least), default=-math.inf),
             own["alerted"].to_numpy(bool) & own["cancelled_s"].isna().to_numpy(),
-            values | {"magnitude_error": np.abs(own["final_magnitude"].to_numpy(float) - magnitude)},
+            values,
             {site: rows[0] for site, rows in warnings.get(name, {}).items()},
             {
                 user: np.nan_to_num([rows[0], rows[:3].sum(axis=0), rows[3]])

@@ -48,6 +48,7 @@ class Board:
         self.entries = _entries(arrivals, station_delays_s(offered, signals), options, benefits)
         self.work = 0
         """Entries visited so far: a measure of effort that is the same on every machine."""
+        self._utmost = self._survey(range(len(options)), False)[0]
 
     def survey(self, chosen: Sequence[int], with_gains: bool = True) -> tuple[float, Floats]:
         """What the search maximises, and how much each further option would add to it."""
@@ -66,7 +67,7 @@ class Board:
 
     def room(self, chosen: Sequence[int]) -> Floats:
         """How much more each earthquake would give if every option were taken."""
-        return self._survey(range(len(self.options)), False)[0] - self._survey(chosen, False)[0]
+        return self._utmost - self._survey(chosen, False)[0]
 
     def earliest_options(self, quake: int) -> Ints:
         options = self.entries.option[self.entries.starts[quake] : self.entries.starts[quake + 1]]
