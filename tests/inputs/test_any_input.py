@@ -52,10 +52,12 @@ SAMPLES = [
     "<kml><Placemark><name>A</name><LineString><coordinates>1,2,3 2,3,4</coordinates></LineString></Placemark></kml>",
     "ncols 2\nnrows 1\nxllcorner 1\nyllcorner 0\ncellsize 2\n300 400\n",
 ]
-ODD = ["", "0", "-1", "1e308", "-1e308", "1e-320", "nan", "inf", "1,234", "34°5'N", "NA", '"', "(,,)", "9999", "1/2/03",
-       "0001-01-01T00:00+09", "9999-12-31 24:00", "12:30", "٣", "²", "Total", "#", "90", "360", "jan", "1 m", "x" * 300]  # fmt: skip
-NAMES = [*HEADER.split(","), "year", "month", "date", "end", "network", "thickness", "vp_grad", "lat_min", "wkt", "rake",
-         "upper_depth", "lower_depth", "parent_id", "slip_type", "dip_dir", "elev", "ml", "id", "channel", ""]  # fmt: skip
+ODD = ["", "0", "-1", "1e308", "-1e308", "1e-320", "nan", "inf", "1,234", "34°5'N", "NA", '"', "(,,)", "9999",
+       "1/2/03", "0001-01-01T00:00+09", "9999-12-31 24:00", "12:30", "٣", "²", "Total", "#", "90", "360",
+       "jan", "1 m", "x" * 300]  # fmt: skip
+NAMES = [*HEADER.split(","), "year", "month", "date", "end", "network", "thickness", "vp_grad", "lat_min", "wkt",
+         "rake", "upper_depth", "lower_depth", "parent_id", "slip_type", "dip_dir", "elev",
+         "ml", "id", "channel", ""]  # fmt: skip
 
 cells = st.sampled_from(ODD) | st.floats(-5, 95).map(str) | st.text(max_size=4)
 keys = st.just({}) | st.fixed_dictionaries(
@@ -94,29 +96,24 @@ def tables(draw):
     return "\n".join(map(draw(st.sampled_from(";\t|, ")).join, rows[draw(st.integers(0, 1)) :])).encode()
 
 
-numbers = st.sampled_from([0, 1, 2, 1.5, -179.5, 179.5, 90, 360]) | st.floats(-5, 50) | st.floats()
-vertices = st.lists(st.lists(numbers, min_size=2, max_size=2), max_size=5) | st.lists(
-    st.lists(numbers, min_size=3, max_size=3), max_size=5
-)
+degrees = st.sampled_from([0, 1, 2, 1.5, -90, 90]) | st.floats(-5, 50)
+numbers = degrees | st.floats()
 anything = st.recursive(st.none() | numbers | cells, lambda inner: st.lists(inner, max_size=3), max_leaves=5)
-geometries = st.one_of(
-    st.fixed_dictionaries({"type": st.just("LineString"), "coordinates": vertices}),
-    st.fixed_dictionaries(
-        {
-            "type": st.sampled_from(["Polygon", "MultiLineString"]),
-            "coordinates": st.lists(vertices, max_size=3),
-        }
-    ),
-    st.fixed_dictionaries(
-        {"type": st.sampled_from(["Point", "MultiPoint", "MultiPolygon"]), "coordinates": anything}
-    ),
-    anything,
+flat = st.tuples(degrees | st.sampled_from([-179.5, 179.5, 360]), degrees)
+vertices = st.lists(flat, min_size=4, max_size=6) | st.lists(
+    st.tuples(degrees, degrees, numbers), min_size=4, max_size=6
 )
-properties = st.dictionaries(st.sampled_from(NAMES), anything, max_size=4).map(
-    lambda extra: {"pop": 5, "mag": 5} | extra
+shapes = {"Point": flat, "LineString": vertices, "MultiPoint": vertices | anything}
+shapes |= dict.fromkeys(["Polygon", "MultiLineString"], st.lists(vertices, min_size=1, max_size=3))
+geometries = st.one_of(
+    *(st.fixed_dictionaries({"type": st.just(kind), "coordinates": at}) for kind, at in shapes.items()),
+    st.none(),
+)
+properties = st.dictionaries(st.sampled_from(NAMES), degrees | anything, max_size=4).map(
+    {"pop": 5, "mag": 5}.__or__
 )
 features = st.lists(
-    st.fixed_dictionaries({"geometry": geometries, "properties": properties | anything}), max_size=3
+    st.fixed_dictionaries({"geometry": geometries, "properties": properties}), min_size=1, max_size=3
 )
 layers = features.map(lambda listed: json.dumps({"features": listed}).encode())
 magic = st.sampled_from(

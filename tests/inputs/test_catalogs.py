@@ -1,3 +1,5 @@
+# A sample file reads best with its rows unbroken.
+# ruff: noqa: E501
 """One earthquake, in the layout of each agency."""
 
 import pytest

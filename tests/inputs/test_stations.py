@@ -1,3 +1,5 @@
+# A sample file reads best with its rows unbroken.
+# ruff: noqa: E501
 import zipfile
 
 import numpy as np

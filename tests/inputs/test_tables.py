@@ -1,3 +1,5 @@
+# A sample file reads best with its rows unbroken.
+# ruff: noqa: E501
 """One table, saved in the ways that people and spreadsheets save it."""
 
 import gzip
@@ -101,6 +103,7 @@ REFUSED = {
     "two signs": (CLEAN.replace("34.1", "-34.1N"), "not a latitude"),
     "swapped": (CLEAN.replace("lat,lon", "lon,lat"), r"swapped.*columns: \{lat: 2, lon: 3\}"),
     "projected": ("code,x,y\nA,1748000,5428000\n", "crs:"),
+    "unknown unit": ("code,lat,lon,elevation (cm)\nA,1.5,2.5,350\n", "unit"),
     "two latitudes": ("code,lat,lon,lat\nA,1.5,2.5,3.5\n", "could both be lat"),
     "thousands or decimals": ('code,lat,lon,elev\nA,34,118,"1,200"\n', "two ways.*decimal:"),
     "decimal commas without quotes": ("code,lat,lon\nA,34,1,118,2\n", "5 values and the header has 3"),
@@ -173,6 +176,7 @@ def test_a_legacy_encoding_is_reported_and_can_be_named(write):
     assert "encoding:" in read(path).warnings[0].remedy
     named = read(path, encoding="shift_jis")
     assert (named.data.code[0], named.warnings) == ("東京都港区", [])
+    assert read(write("code,lat,lon\nИркутск,52.2,104.3\n", encoding="cp1251")).data.code[0] == "Иркутск"
 
 
 def test_every_row_left_out_is_counted_and_shown(write):

@@ -66,7 +66,7 @@ def read_catalog(
     The columns are `event_id`, `time` (UTC, without a zone; NaT where not given), `lat`, `lon`, `depth_km`,
     `magnitude`, and `strike_deg`, `dip_deg`, `rake_deg` (NaN where not given).
     """
-    table = read_table(path, options, COLUMNS)
+    table = read_table(path, options, COLUMNS, limits.EARTHQUAKES)
     account = table.account
     at = positions(table, region)
     magnitude, depth, time = _magnitudes(table), _depths_km(table, at), _times(table)

@@ -126,10 +126,10 @@ WKT = Column("wkt", "geometry geom the_geom wkt_geom")
 POSITION = (LAT, LON, LAT_MINUTES, LON_MINUTES, LAT_SECONDS, LON_SECONDS, NORTH_SOUTH, EAST_WEST, WKT)
 
 VS30 = Column("vs30_m_s", "vs30 avs30 vs30_preferred preferred_vs30 vs30_measured", METRES_PER_SECOND)
-NETWORK = Column("network", "net network_code net_code netwk knetwk red rete réseau netz")
+NETWORK = Column("network", "net network_code network_cd net_code netwk knetwk red rete réseau netz")
 CODE = Column(
     "code",
-    "station_code sta_code station sta stn stat stacode kstnm site_code station_id sta_id site_id net_sta "
+    "station_code sta_code station sta stn stat stacode kstnm site_code station_id station_cd sta_id site_id net_sta "
     "codigo codice estacion stazione istasyon kode 站碼 站码 測站代碼 台站代码 観測点コード "
     "id site station_name name site_name",
 )

@@ -1,8 +1,11 @@
 """Dates and times in their usual spellings, as UTC."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
 
 from eewsim.inputs.numbers import MISSING, tidied
 
@@ -12,6 +15,9 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _CLOCK = re.compile(
     r"(?:[t ,_]+|^)(\d{1,2}):(\d\d?)(?::(\d\d?(?:[.,]\d*)?))? ?([ap]m)? ?"
     r"(?:z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?$"
+)
+_ISO_TIME = re.compile(
+    r"(|\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:[0-5]\d(?:\.\d{1,6})?)?)(?:Z|(?<=\d)([+-])(\d\d):?(\d\d))?"
 )
 _THREE_PARTS = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})")
 _COMPACT = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:[t_]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)?z?)?")
@@ -41,6 +47,16 @@ def order_shown_by(cells: Iterable[str]) -> str | None:
 
 def has_short_year(cell: str) -> bool:
     return bool(re.match(r"\d\d?([-/.])(\d\d?|[A-Za-z]{3})\1\d\d(?!\d)", cell))
+
+
+def parse_iso_times(cells: Sequence[str]) -> NDArray[np.datetime64]:
+    """The fast way, for cells that are all empty or in ISO 8601."""
+    matches = [_ISO_TIME.fullmatch(cell) for cell in cells]
+    if not all(matches):
+        raise ValueError("not ISO 8601")
+    local = np.array([match[1] for match in matches if match], dtype="datetime64[us]")
+    ahead = [int(m[2] + "1") * (60 * int(m[3]) + int(m[4])) if m and m[2] else 0 for m in matches]
+    return local - np.array(ahead, dtype="timedelta64[m]")
 
 
 def parse_time(cell: str, order: str | None) -> datetime:

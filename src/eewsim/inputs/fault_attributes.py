@@ -212,7 +212,7 @@ def _value(table: Table, column: Column) -> Floats:
 
 
 def _possible(table: Table, column: Column, values: Floats, wrong: Bools, what: str) -> Floats:
-    shown = (f"{table.place(row)}: {table.raw(column)[row]}" for row in np.flatnonzero(wrong))
+    shown = (f"{table.place(row)}: {table.raw(column)[row]}" for row in np.flatnonzero(wrong).tolist())
     remedy = "Correct them, or check `columns:` and `units:`."
     table.account.tally(
         f"unusable_{column.name}",

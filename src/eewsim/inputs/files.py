@@ -33,6 +33,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _MULTIBYTE = ["cp932", "gb18030", "cp950", "cp949", "euc_jp", "cp1251", "cp1253", "cp1256"]
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff\xa8\xb8]+")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # What comes along with text copied from a terminal or a README.
@@ -212,7 +213,10 @@ def _guessed(data: bytes, account: Account) -> str:
         )
     else:
         name = "cp1252"
-        if re.search(rb"[\x80-\xff]{3}", data):  # western languages have no such runs
+        runs = re.findall(rb"[\x80-\xff]{3,}", data[:200_000])  # western languages have none
+        if any(len(run) % 2 for run in runs) and all(_CYRILLIC_WORD.fullmatch(run) for run in runs):
+            name = "cp1251"
+        elif runs:
             from charset_normalizer import from_bytes
 
             sample = b"\n".join(line for line in data[:200_000].splitlines()[:-1] if not line.isascii())

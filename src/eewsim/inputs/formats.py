@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from eewsim import limits
 from eewsim.inputs import delimited, layers, markup, workbook
 from eewsim.inputs.columns import Column
 from eewsim.inputs.files import Source, open_source
@@ -65,15 +66,25 @@ FORMATS = (
 )
 
 
-def read_table(path: str | Path, options: TableOptions, columns: Sequence[Column]) -> Table:
+def read_table(
+    path: str | Path,
+    options: TableOptions,
+    columns: Sequence[Column],
+    most_rows: int = limits.POPULATION_CELLS,
+) -> Table:
     """The file as a table, with the wanted columns located."""
-    return table_of(open_source(Account(Path(path)), options), columns)
+    return table_of(open_source(Account(Path(path)), options), columns, most_rows)
 
 
-def table_of(source: Source, columns: Sequence[Column]) -> Table:
+def table_of(source: Source, columns: Sequence[Column], most_rows: int) -> Table:
     found = next(candidate for candidate in FORMATS if candidate.recognises(source))
     source.account.format = found.name
-    table = found.read(source, columns)
+    # Lines are counted first, so that a refusal takes neither time nor memory.
+    lines = source.text.count("\n") - 1 if found is FORMATS[-1] else 0
+    if lines > most_rows or len(table := found.read(source, columns)) > most_rows:
+        raise source.account.refusal(
+            f"The file has more rows than the limit of {most_rows:,}", "Keep those you need."
+        )
     table.find(columns)
     source.account.counts[table.noun] = len(table)
     return table

@@ -62,8 +62,10 @@ def read_json(source: Source, columns: Sequence[Column]) -> Table:
     shapes, records = np.full(len(features), None), []
     for index, feature in enumerate(features):
         with damaged(account, f"feature {index + 1}", *_SHAPE_ERRORS), np.errstate(invalid="ignore"):
-            shapes[index] = shapely.geometry.shape(feature["geometry"]) if feature.get("geometry") else None
+            shapes[index] = _shape(feature.get("geometry"))
             records.append({"id": feature.get("id")} | (feature.get("properties") or {}))
+    if [str(record["id"]) for record in records] == [str(index) for index in range(len(records))]:
+        records = [record | {"id": None} for record in records]  # a mere count would hide the names
     metadata = top.get("metadata")
     if isinstance(metadata, dict) and "reference" in metadata and "features" in top:
         account.format = "ShakeMap rupture"
@@ -100,7 +102,8 @@ def read_gis(source: Source, columns: Sequence[Column]) -> Table:
 
 def in_degrees(shapes: NDArray[Any], stated_crs: Any, table: Table) -> NDArray[Any]:
     """Shapes in WGS84 longitude and latitude. A third coordinate stays as it is."""
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    shapes = shapes.copy()
+    shapes[shapely.is_empty(shapes)] = None
     crs = table.options.crs or stated_crs
     if crs is not None:
         project = to_degrees(crs, table.account)
@@ -144,6 +147,14 @@ def to_degrees(crs: Any, account: Account) -> Any:
     return transformer.transform
 
 
+def _shape(geometry: Any) -> Any:
+    if geometry and geometry["type"] == "LineString" and geometry["coordinates"]:
+        line = shapely.linestrings(geometry["coordinates"])  # the commonest, and three times as fast
+        if isinstance(line, shapely.LineString):
+            return line
+    return shapely.geometry.shape(geometry) if geometry else None
+
+
 def _named_crs(crs: Any) -> str | None:
     properties = crs.get("properties") if isinstance(crs, dict) else None
     name = properties.get("name", properties.get("code")) if isinstance(properties, dict) else None
@@ -174,8 +185,8 @@ def _chosen_layer(layers: list[str], wanted: str | None, account: Account) -> st
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, date):
-        return value.isoformat()
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
+    if isinstance(value, date):
+        return value.isoformat()
     return "" if value is None or isinstance(value, dict) else str(value).strip()

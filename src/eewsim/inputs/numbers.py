@@ -55,7 +55,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     >>> decimal_marks(["1,234", "7"]), decimal_marks(["1.234,5"]), decimal_marks(["0.125"])
     (set(), {','}, {'.'})
     """
-    marks = set()
+    marks: set[str] = set()
     for cell in map(tidied, cells):
         if _EITHER.fullmatch(cell):
             continue

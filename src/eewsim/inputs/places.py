@@ -25,7 +25,7 @@ NAME = Column("name", f"site site_name place city town facility label nombre nom
 
 def read_sites(path: str | Path, options: TableOptions, region: Region | None = None) -> Read[pd.DataFrame]:
     """Places with distinct names, in the file's order: `name`, `lat`, `lon`, `vs30_m_s` (NaN where not given)."""
-    table = read_table(path, options, (*POSITION, NAME, VS30))
+    table = read_table(path, options, (*POSITION, NAME, VS30), 20 * limits.SITES)
     account = table.account
     at = positions(table, region)
     if table.header is None and NAME not in table:
@@ -58,7 +58,7 @@ def read_areas(path: str | Path, options: TableOptions) -> Read[Any]:
     """The union of the layer's polygons, as a shapely geometry in longitude (-180..180) and latitude."""
     table = read_table(path, options, POSITION)
     read_wkt(table)
-    shapes = [] if table.geometry is None else table.geometry
+    shapes: Any = [] if table.geometry is None else table.geometry
     polygons = [[part for part in polygons_of(shape) if part.area > 0] for shape in shapes]
     if not any(polygons):
         raise table.account.refusal(

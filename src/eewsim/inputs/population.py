@@ -12,7 +12,7 @@ import shapely
 from eewsim import limits
 from eewsim.arrays import Floats
 from eewsim.earth.geodesy import KM_PER_DEG, WGS84, Region, distance_km
-from eewsim.inputs.columns import LAT, LON, POSITION, Column, key_of
+from eewsim.inputs.columns import POSITION, Column, key_of
 from eewsim.inputs.formats import read_table
 from eewsim.inputs.numbers import is_blank_or_number
 from eewsim.inputs.options import PopulationOptions
@@ -93,11 +93,11 @@ def _from_table(table: Table, options: PopulationOptions, region: Region | None)
 
 def _people(table: Table) -> Floats:
     if PEOPLE not in table:
-        if table.header:
+        if table.header is not None:
             found = [i for i, name in enumerate(table.header) if _WITH_YEAR.fullmatch(key_of(name))]
         else:
             found = [i for i, cells in enumerate(table.cells) if all(map(is_blank_or_number, cells))]
-            found = [index for index in found if index not in (table.found[LAT], table.found[LON])]
+            found = [index for index in found if index not in table.found.values()]
         if len(found) == 1:
             table.found[PEOPLE] = found[0]
     table.require(PEOPLE, what="single column of people")
@@ -135,35 +135,38 @@ def _gathered(cells: Floats, cell_km: float) -> Floats:
 
 def _from_polygons(table: Table, options: PopulationOptions, region: Region | None) -> Floats:
     """Each polygon's people spread evenly over it; the part outside the region is then cut off."""
-    assert table.geometry is not None
-    if table.header is None:
-        table.require(PEOPLE, what="column of people")
-    people = _people(table)
+    shapes, people = np.asarray(table.geometry), _people(table)
+    is_density = options.values == "people_per_km2"
     keep = np.ones(len(table), dtype=bool)
-    keep = table.leave_out(
-        keep, shapely.is_missing(table.geometry), "no_position", "without a shape", "Fill it in."
-    )
+    keep = table.leave_out(keep, shapely.is_missing(shapes), "no_position", "without a shape", "Fill it in.")
     keep = table.leave_out(keep, np.isnan(people), "no_people", "without a number of people", "Fill it in.")
-    keep = table.leave_out(keep, people == 0, "uninhabited", "where nobody lives")
-    parts = {int(row): polygons_of(table.geometry[row]) for row in np.flatnonzero(keep)}
-    near = np.array([row in parts and touches(parts[row], region).any() for row in range(len(table))])
-    if options.values != "people_per_km2":
+    if not is_density:
         table.account.note(f"The whole file has {np.nansum(people):,.0f} people")
+    west, south, east, north = shapely.bounds(shapes).T
+    near = touches(shapely.envelope(shapes), region) | (east - west > 180)
     keep = table.leave_out(keep, ~near, "outside_region", "outside the region")
+    keep = table.leave_out(keep, people == 0, "uninhabited", "where nobody lives")
     refuse_if_none(table, keep, "polygon")
-    areas = {row: np.array([_area_km2(part) for part in parts[row]]) for row in np.flatnonzero(keep)}
+    # A polygon of about one cell, such as a census block, is one point.
+    across_km = KM_PER_DEG * np.maximum(north - south, (east - west) * np.cos(np.radians(south)))
+    small = keep & (across_km < 1.5 * (options.cell_km or 1.0)) & (not is_density)
+    points = shapely.point_on_surface(shapes[small])
+    spread = [np.array([shapely.get_y(points), shapely.get_x(points), people[small]])]
+
+    parts = {row: polygons_of(shapes[row]) for row in np.flatnonzero(keep & ~small).tolist()}
+    areas = {row: np.array([_area_km2(part) for part in parts[row]]) for row in parts}
     whole_km2 = sum(area.sum() for area in areas.values())
     finest_km = options.cell_km or max(1.0, math.sqrt(whole_km2 / USUAL_CELLS))
     _check_size(whole_km2 / finest_km**2, table.account)
-    spread = []
     for row, area in areas.items():
-        count = people[row] * (area.sum() if options.values == "people_per_km2" else 1.0)
+        count = people[row] * (area.sum() if is_density else 1.0)
         step_km = options.cell_km or max(finest_km, math.sqrt(area.sum() / _POINTS_PER_POLYGON))
         for part, share in zip(parts[row], area / area.sum(), strict=True):
             lat, lon = _points_in(part, step_km)
             weight = np.cos(np.radians(lat))
-            spread.append([lat, signed_longitude(lon), count * share * weight / weight.sum()])
+            spread.append(np.array([lat, lon, count * share * weight / weight.sum()]))
     cells = np.concatenate(spread, axis=1)
+    cells[1] = signed_longitude(cells[1])
     table.account.note(
         f"People were spread evenly over each polygon, at points {finest_km:.3g} km or more apart"
     )

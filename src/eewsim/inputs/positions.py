@@ -36,10 +36,15 @@ def positions(table: Table, region: Region | None) -> Positions:
         kinds = shapely.get_dimensions(table.geometry)
         shapes = kinds > 0
         table.account.tally(
-            "centres", int(shapes.sum()), "Shapes read as their centres", table.places(shapes)
+            "centres",
+            int(shapes.sum()),
+            "Lines and areas read as a point in their middle",
+            table.places(shapes),
         )
         single = (shapely.get_num_geometries(table.geometry) == 1) & ~shapes
-        points = np.where(single, shapely.get_geometry(table.geometry, 0), shapely.centroid(table.geometry))
+        points = np.where(
+            single, shapely.get_geometry(table.geometry, 0), shapely.point_on_surface(table.geometry)
+        )
         lat, lon, third = shapely.get_y(points), shapely.get_x(points), shapely.get_z(points)
         third = np.where(np.isfinite(third), third, np.nan)
     else:
@@ -101,7 +106,7 @@ def read_wkt(table: Table) -> None:
         with damaged(table.account, f"geometry in {table.label(WKT)}", shapely.errors.ShapelyError):
             texts = table.texts(WKT)
             with np.errstate(all="ignore"):
-                table.geometry = in_degrees(shapely.from_wkt(np.where(texts == "", None, texts)), None, table)
+                table.geometry = in_degrees(shapely.from_wkt([text or None for text in texts]), None, table)
 
 
 def _named(table: Table) -> bool:

@@ -84,7 +84,8 @@ def tabulate(
     if header and body and _holds_units(body[0], len(header)):
         unit_row = body[0].cells
     width = len(header) if header else Counter(len(row.cells) for row in body).most_common(1)[0][0]
-    data, other = [], rows[: start - (header is not None)]
+    data: list[Row] = []
+    other = rows[: start - (header is not None)]
     numeric = any(map(_has_number, body))
     for row in body:
         is_data = not row.comment and row.cells is not unit_row and row.cells != header

@@ -28,7 +28,9 @@ ELEVATION = Column(
     "yükseklik 高程 標高 海拔",
     METRES,
 )
-SENSOR_DEPTH = Column("sensor_depth_m", "sensor_depth depth edepth stdp burial_depth borehole_depth", METRES)
+SENSOR_DEPTH = Column(
+    "sensor_depth_m", "sensor_depth depth edepth stdp burial_depth burial bur borehole_depth", METRES
+)
 START = Column(
     "start", "start_time start_date ondate on_time date_on opened open_date installed install_date begin from"
 )
@@ -55,7 +57,7 @@ def read_stations(
     The columns are `code`, `lat`, `lon`; `elevation_m`, `sensor_depth_m`, `vs30_m_s`, `latency_s` (NaN where
     not given); and `sensor`, `telemetry`, `hub` (None where not given).
     """
-    table = read_table(path, options, COLUMNS)
+    table = read_table(path, options, COLUMNS, 20 * limits.STATIONS_PER_NETWORK)
     account = table.account
     at = positions(table, region)
     if table.header is None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,15 +13,15 @@ from numpy.typing import NDArray
 from eewsim.arrays import Bools, Floats
 from eewsim.errors import InputError, did_you_mean
 from eewsim.inputs import dates, numbers
-from eewsim.inputs.columns import LAT, LON, Column, column_named, hemisphere_in, key_of
+from eewsim.inputs.columns import LAT, LON, Column, column_named, hemisphere_in, key_of, words_of
 from eewsim.inputs.names import Texts, clean
 from eewsim.inputs.options import TableOptions
 from eewsim.inputs.read import Account, shortened
 
 Times = NDArray[np.datetime64]
 
-_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:[0-5]\d(?:\.\d{1,6})?Z?)?")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-z/]+)$")
+_OTHER_UNITS = [("mi",), ("miles",), ("cm",), ("mm",), ("minutes",), ("us",)]
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)")
 
 
@@ -167,6 +168,13 @@ class Table:
         """The column's values in its own unit, from the stated one, or else from `unit`."""
         unit = self.stated_unit(column) or unit or next(iter(column.units), "")
         self._record(column, unit)
+        if (
+            column.units
+            and not self.stated_unit(column)
+            and words_of(self.heading(column))[-1:] in _OTHER_UNITS
+        ):
+            remedy = f"Convert it to {' or '.join(column.units)}, or state its unit with `units:`."
+            raise self.account.refusal(f"{self.label(column)} is in a unit that eewsim does not read", remedy)
         factor = column.units.get(unit, 1.0)
         return values / 1000.0 if factor == 0.001 else values * factor  # so that 5900 m/s is exactly 5.9 km/s
 
@@ -185,11 +193,8 @@ class Table:
         """Cells as UTC times; NaT where empty. Dates in `others` help to tell days from months."""
         cells = self.raw(column) if cells is None else cells
         self._record(column, "")
-        if all(_ISO_TIME.fullmatch(cell) for cell in cells if cell):
-            try:
-                return np.array([cell.rstrip("Z") for cell in cells], dtype="datetime64[us]")
-            except ValueError:
-                pass  # an impossible date, which is named below
+        with suppress(ValueError):
+            return dates.parse_iso_times(cells)
         distinct = dict.fromkeys(cells)
         order = self.options.date_order or dates.order_shown_by(
             [*distinct, *(cell for other in others for cell in set(self.raw(other)))]

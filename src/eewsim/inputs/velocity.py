@@ -45,13 +45,10 @@ def read_velocity(path: str | Path, options: VelocityOptions) -> Read[VelocityMo
     """The solid Earth of the model, from below any water down to any liquid core."""
     source = open_source(Account(Path(path)), options)
     taup = _taup_format(source)
-    table = table_of(source, COLUMNS)
+    table = table_of(source, COLUMNS, MOST_ROWS)
     account = table.account
     account.format = taup or account.format
-    if len(table) > MOST_ROWS:
-        raise account.refusal(
-            f"{len(table):,} rows are more than the limit of {MOST_ROWS:,}", "Give one profile."
-        )
+
     if table.header is None and not table.found:
         _find_by_layout(table, taup is not None)
     table.require(VP, THICKNESS if THICKNESS in table else DEPTH, what="velocity model")
@@ -121,10 +118,10 @@ def _velocities_km_s(table: Table, options: VelocityOptions) -> tuple[Floats, Fl
     )
     table.refuse_any(VS, vs >= vp, "puts Vs above Vp, or equal to it", "Correct it, or check `columns:`.")
     table.refuse_any(VS, (vs < 0.01) & (vs != 0), "is not an S velocity of the Earth", "Check `units:`.")
-    ratio = float(np.median(vp[vs > 0] / vs[vs > 0])) if vs.any() else USUAL_VP_VS
-    if not 1.45 < ratio < 2.15:
+    usual = float(np.median(vp[vs > 0] / vs[vs > 0])) if vs.any() else USUAL_VP_VS
+    if not 1.45 < usual < 2.15:
         table.account.warn(
-            f"Vp/Vs is {ratio:.2f}, far from the usual 1.6 to 1.9", "Check that Vs is not the density."
+            f"Vp/Vs is {usual:.2f}, far from the usual 1.6 to 1.9", "Check that Vs is not the density."
         )
     return vp, vs, unit == "m/s"
 
