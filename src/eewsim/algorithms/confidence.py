@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from eewsim.algorithms.events import Observation, Size
-from eewsim.algorithms.magnitude import ROUNDING_S, Sizer
+from eewsim.algorithms.magnitude import ROUNDING_S, Screened
 from eewsim.scenario.base import Positive, Seconds, Strict
 
 SHALLOW_KM = 30.0
@@ -99,7 +99,7 @@ def overlap(intervals: Sequence[tuple[float, float]]) -> tuple[float, float]:
     return (max(lows), min(highs)) if max(lows) <= min(highs) else (min(lows), max(highs))
 
 
-class FromEventMeans(Sizer):
+class FromEventMeans(Screened):
     """Sizes an event from the mean of a measure over its nearest stations."""
 
     stations: Annotated[int, Field(ge=1)] = 10
@@ -113,7 +113,9 @@ class FromEventMeans(Sizer):
         ready = [
             o
             for o in observations
-            if o.reading.p_seconds >= self.min_s - ROUNDING_S and o.reading.p_value(measure) > 0
+            if o.reading.p_seconds >= self.min_s - ROUNDING_S
+            and o.reading.p_value(measure) > 0
+            and self.is_clear(o)
         ]
         ready = [o for o in ready if not o.reading.clipped] or ready
         return sorted(ready, key=lambda o: (o.epicentral_km, o.reading.pick_s))[: self.stations]
@@ -139,7 +141,7 @@ class Intervals(FromEventMeans):
 
     @property
     def needs(self) -> set[str]:
-        return set(self.measures)
+        return {*self.measures, *self.at_least}
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         found = [each for name in self.measures if (each := self._estimate(name, observations))]
@@ -174,7 +176,7 @@ class PrintedTable(FromEventMeans):
 
     @property
     def needs(self) -> set[str]:
-        return {self.measure}
+        return {self.measure, *self.at_least}
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         near = self.nearest(observations, self.measure)

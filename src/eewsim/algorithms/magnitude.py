@@ -36,6 +36,16 @@ class Sizer(Part):
         return self.size(observations)
 
 
+class Screened(Sizer):
+    """A sizer that can leave weak records out. In noise a period is the noise's own, and says "large"."""
+
+    at_least: dict[str, Positive] = Field(default_factory=dict)
+    """A station counts only once each of these measures has reached its value."""
+
+    def is_clear(self, observation: Observation) -> bool:
+        return not any(observation.reading.p_value(name) < least for name, least in self.at_least.items())
+
+
 class Relation(Strict):
     """M = intercept + Σ slope · log10(measure), plus terms in epicentral (E) and hypocentral (R) distance.
 
@@ -72,7 +82,7 @@ class Relation(Strict):
         return magnitude
 
 
-class Relations(Sizer):
+class Relations(Screened):
     """Each station's magnitude comes from scaling relations; the event's is the mean over stations."""
 
     kind: Literal["relations"] = "relations"
@@ -86,7 +96,7 @@ class Relations(Sizer):
 
     @property
     def needs(self) -> set[str]:
-        return {measure for relation in self.relations.values() for measure in relation.slopes}
+        return set(self.at_least).union(*(relation.slopes for relation in self.relations.values()))
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         whole: list[tuple[float, float]] = []
@@ -108,6 +118,8 @@ class Relations(Sizer):
 
     def station_magnitude(self, observation: Observation) -> float:
         """NaN until the station has enough data."""
+        if self.at_least and not self.is_clear(observation):
+            return math.nan
         values = [(relation.magnitude(observation), relation.weight) for relation in self.relations.values()]
         if self.switch_above is not None:
             low, high = values[0][0], values[-1][0]

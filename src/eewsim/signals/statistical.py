@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eewsim.earth.earthquake import Earthquake
+from eewsim.processing.clarity import SignalToNoise
 from eewsim.processing.detection import Detection, Plan
 from eewsim.processing.measures import Measure, Peak, TauC, TauP
 from eewsim.processing.standard import STANDARD_MEASURES
@@ -67,6 +68,8 @@ def statistical_feed(quake: Earthquake, station: Station, exposure: Exposure) ->
     triggers = P_SHARE_OF_PGA * exposure.pga_cm_s2 > SIGNAL_OVER_NOISE * noise_cm_s2
 
     def value(measure: Measure, gain: float) -> float:
+        if isinstance(measure, SignalToNoise):
+            return math.inf
         if isinstance(measure, TauP):
             return 10 ** (log_tau_p_s(quake.magnitude, measure.lowpass_hz) + TAU_P_SIGMA * tau_p_error)
         if isinstance(measure, TauC):

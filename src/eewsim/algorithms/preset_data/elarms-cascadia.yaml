@@ -8,11 +8,13 @@ works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_low_s: {kind: tau-p, lowpass_hz: 10, window_s: 1}
   tau_p_high_s: {kind: tau-p, lowpass_hz: 3, window_s: 4}
+  signal_to_noise: {kind: signal-to-noise, motion: velocity, window_s: 4}
 locator: {kind: grid, from_picks: 4}
 magnitude:
   kind: relations
   range: [3.5, 6.8]
   switch_above: 4.5
+  at_least: {signal_to_noise: 20}  # our figure for the paper's "clear P-wave arrival"
   relations:
     low: {slopes: {tau_p_low_s: 5.273}, intercept: 6.986, min_s: 1}
     high: {slopes: {tau_p_high_s: 4.929}, intercept: 5.718, min_s: 2}

@@ -10,15 +10,13 @@ works_with: [waveform, statistical, arrivals]
 measures:
   tau_c_s: {kind: tau-c, window_s: 3}
   tau_p_s: {kind: tau-p, lowpass_hz: 3, window_s: 4}
-  pv_cm_s: {kind: peak, motion: velocity, highpass_hz: 0.5, window_s: 3}
-checks:
-  # The paper used triggered strong-motion records. In weaker motion, tau_c measures the sensor's drift.
-  pv: {kind: range, measure: pv_cm_s, min: 0.005}
+  signal_to_noise: {kind: signal-to-noise, motion: displacement, window_s: 3}
 locator: {kind: grid}
 magnitude:
   kind: intervals
   range: [4.3, 7.6]
   coverage: 0.9
+  at_least: {signal_to_noise: 15}  # in weaker motion, tau_c measures the sensor's drift
   measures:
     tau_c_s:
       lines:  # equations 2 and 4; sigmas from those and Table 1, as [stations, seconds, sigma]

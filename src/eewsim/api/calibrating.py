@@ -1,0 +1,60 @@
+"""Fit regional magnitude relations to stored runs and replays."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from eewsim.errors import refuse
+from eewsim.study.calibration.calibrating import Calibration, calibrate_runs
+from eewsim.study.output import staged
+from eewsim.study.running import Progress, default_folder
+from eewsim.study.stored import Run
+
+
+def calibrate(
+    runs: Run | str | Path | Sequence[Run | str | Path],
+    output: str | Path | None = None,
+    *,
+    stations: int = 10,
+    max_km: float = 100.0,
+    min_magnitude: float | None = None,
+    max_magnitude: float | None = None,
+    search: bool = True,
+    force: bool = False,
+    figures: bool = True,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit Pd, tau_c and tau_p to magnitude, on each earthquake's mean over its nearest `stations` within `max_km`.
+
+    `output` defaults to `outputs/<first run>-calibration`, and gets a `preset.yaml` that a scenario can use. `search`
+    tries other filter corners and windows, where the waveforms can be had. The result has the DataFrames
+    `relations`, `events`, `stations` and `search`, with `preset`, `notes` and `path`.
+    """
+    given = [runs] if isinstance(runs, Run | str | Path) else list(runs)
+    least = -math.inf if min_magnitude is None else min_magnitude
+    most = math.inf if max_magnitude is None else max_magnitude
+    if not given:
+        raise refuse("there is nothing to calibrate on", "Give the folders of runs or replays.")
+    if not stations >= 1:
+        raise refuse(f"{stations} stations give no mean", "Give 1 or more.", place="--stations")
+    if not 0 < max_km <= 1000:
+        raise refuse(f"{max_km:g} km is out of range", "Give a distance up to 1000.", place="--max-km")
+    if not least < most:
+        raise refuse("is not below --max-magnitude", "Give a range of magnitudes.", place="--min-magnitude")
+    opened = [run if isinstance(run, Run) else Run(run) for run in given]
+    folder = (
+        Path(output) if output is not None else default_folder(f"{opened[0].path.resolve().name}-calibration")
+    )
+    if (folder / "events.csv").is_file():
+        raise refuse(
+            "holds a run, which the calibration would replace", "Choose another folder with -o.", folder
+        )
+    with staged(folder, force) as stage:
+        calibration = calibrate_runs(opened, stations, max_km, (least, most), search, progress)
+        calibration.write(stage)
+        if figures:
+            from eewsim.report.calibration import draw_calibration
+
+            draw_calibration(calibration, stage)
+    calibration.path = folder
+    return calibration

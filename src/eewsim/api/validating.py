@@ -1,0 +1,38 @@
+"""Hold the simulator against published figures and real records."""
+
+from pathlib import Path
+
+from eewsim.study.output import staged
+from eewsim.study.running import Progress, default_folder
+from eewsim.study.validation.validating import Validation, run_validation
+
+
+def validate(
+    records: str | Path | None = None,
+    output: str | Path | None = None,
+    *,
+    seed: int = 1,
+    quick: bool = False,
+    workers: int | None = None,
+    force: bool = False,
+    figures: bool = True,
+    progress: Progress | None = None,
+) -> Validation:
+    """Reproduce the published figures. A target that is missed is reported, and raises nothing.
+
+    `records` is a folder of real records, or one with such a folder for each earthquake. `output` defaults to
+    `outputs/validation`. `quick` simulates fewer earthquakes. The result has the DataFrame `table`, with `notes`
+    and `path`.
+    """
+    folder = Path(output) if output is not None else default_folder("validation")
+    with staged(folder, force) as stage:
+        validation = run_validation(
+            None if records is None else Path(records), seed, quick, workers, progress
+        )
+        validation.write(stage)
+        if figures:
+            from eewsim.report.validation import draw_validation
+
+            draw_validation(validation, stage)
+    validation.path = folder
+    return validation

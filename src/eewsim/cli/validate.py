@@ -1,0 +1,48 @@
+"""`eewsim validate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eewsim.cli import console
+from eewsim.cli.run import Folder, Force, NoFigures, Workers
+
+
+def validate(
+    records: Annotated[
+        Path | None,
+        typer.Option(
+            "--records", metavar="DIR", help="Compare with real records too: a folder for each earthquake."
+        ),
+    ] = None,
+    output: Folder = None,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Draw other earthquakes.")] = 1,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer earthquakes, and rougher figures.")] = False,
+    workers: Workers = None,
+    force: Force = False,
+    no_figures: NoFigures = False,
+) -> None:
+    """Reproduce the published figures, side by side; write to outputs/validation."""
+    from eewsim.api import validating
+
+    with console.progress("Validating") as progress:
+        validation = validating.validate(
+            records,
+            output,
+            seed=seed,
+            quick=quick,
+            workers=workers,
+            force=force,
+            figures=not no_figures,
+            progress=progress,
+        )
+    for group, rows in validation.rows():
+        console.table((group, "published", "ours", "difference", "target", ""), [row[:-1] for row in rows])
+        for name, *_, note in (row for row in rows if row[-1]):
+            console.out.print(f"  {name}: {note}.", style="dim")
+        console.out.print()
+    outcomes = validation.table["outcome"]
+    met, missed = (outcomes == "met").sum(), (outcomes == "missed").sum()
+    lines = [f"Of {met + missed} targets, {met} met and {missed} missed.", *validation.notes]
+    console.out.print(console.visible("\n".join([*lines, f"Results are in {validation.path}"])))
