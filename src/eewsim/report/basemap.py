@@ -125,10 +125,12 @@ class BaseMap:
     @styled()
     def veil_sea(self, hide: bool = False) -> None:
         """Pale or hide whatever is drawn on the sea, where there is land enough to look at instead."""
-        share = self._geography.land_share
-        look: dict[str, Any] = {"fc": SEA} if hide and share > 0.1 else {"fc": "white", "alpha": 0.55}
-        if share > 0.03:
-            self.axes.add_artist(PathPatch(self._geography.sea, ec="none", zorder=FILL + 1, **look))
+        if self._geography.land_share < 0.02:
+            return
+        look: dict[str, Any] = {"fc": SEA} if hide else {"fc": "white", "alpha": 0.5}
+        self.axes.add_artist(PathPatch(self._geography.sea, ec="none", zorder=FILL + 1, **look))
+        if not hide and self._geography.land_share < 0.98:
+            self.note("Colours are paler over water.")
 
     def stations(self, lat: ArrayLike, lon: ArrayLike, label: str | None = "Station", **look: Any) -> None:
         """Triangles, smaller the more there are. `look` is as for `points`."""
@@ -268,7 +270,7 @@ class BaseMap:
             )
             for patch in (halo, PathPatch(letters, fc=INK, ec="none", snap=False, zorder=LABELS)):
                 self.axes.add_artist(patch)
-        self.sheet.notes.append(CREDITS)
+        self.sheet.notes = [" ".join(self.sheet.notes), CREDITS]
         top_pt, page_pt = self.sheet.lay_out(self.figure, self._height_pt)
         bottom = 1 - (top_pt + self._height_pt) / page_pt
         self.axes.set_position((LEFT_PT / PAGE_PT, bottom, MAP_PT / PAGE_PT, self._height_pt / page_pt))

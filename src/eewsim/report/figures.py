@@ -50,7 +50,7 @@ def _magnitude_error(survey: Survey, networks: Sequence[str]) -> Plot | None:
     sizes = survey.events(networks[0])["magnitude"]
     span = "–".join(dict.fromkeys(f"{size:.1f}" for size in (sizes.min(), sizes.max())))
     caption = (
-        f"Over up to {table['events'].max():,} earthquakes of M{span}, each counted once. "
+        f"Earthquakes: {table['events'].max():,} of M{span}, each counted once. "
         "The published curves are from tau_p alone, on real records of M3–7.4."
     )
     if survey.world.signals == "statistical":

@@ -35,9 +35,14 @@ class Geography:
 
     @cached_property
     def _land(self) -> Any:
-        land = shapely.make_valid(self._projected(coast.land(self.frame.region)), method="structure")
-        parts = shapely.get_parts(land)
-        return shapely.multipolygons(parts[shapely.area(parts) > (3 * _DETAIL * self.frame.width_km) ** 2])
+        land, region = coast.land(self.frame.region), self.frame.region
+        if region.width_deg == 360:  # the antipode spreads round the projection's whole rim
+            far = [shapely.Point(self.frame.lon + turn, -self.frame.lat).buffer(8.0) for turn in (-180, 180)]
+            land = land.difference(shapely.union_all(far))
+        parts = shapely.get_parts(
+            shapely.get_parts(shapely.make_valid(shapely.get_parts(self._projected(land))))
+        )
+        return shapely.union_all(parts[shapely.area(parts) > (3 * _DETAIL * self.frame.width_km) ** 2])
 
     @cached_property
     def land(self) -> Path:
@@ -80,7 +85,7 @@ class Geography:
             return np.column_stack(self.frame.to_east_north(lon_lat[:, 1], lon_lat[:, 0]))
 
         # Long straight edges, such as a border along a parallel, must bend with the projection.
-        dense = shapely.segmentize(geometry, self.frame.region.width_deg / 100)
+        dense = shapely.segmentize(geometry, self.frame.region.width_deg / 400)
         return shapely.simplify(
             shapely.transform(dense, project), _DETAIL * self.frame.width_km, preserve_topology=False
         )

@@ -67,6 +67,7 @@ class Chart:
         layer, world = self.layer, self.run.world
         base = BaseMap(self.frame, self._title(), layer.subtitle)
         base.sheet.bar = self.scale.bar(plain(layer.label))
+        base.note(layer.basis)
         for band in self.bands:  # stroked too, or the ground would show through the seams
             base.shape(band.shape, zorder=FILL, facecolor=band.colour, edgecolor=band.colour, linewidth=0.3)
         for gap, shape in self.gaps:
@@ -76,11 +77,11 @@ class Chart:
         of_travel = layer.of_epicentres or (layer.kind == "earthquake" and not layer.areas)
         if not layer.of_epicentres:
             base.veil_sea(hide=not of_travel)
-        for level, line in contours.longest_lines(layer, self.scale) if of_travel else ():
+        for level, line in (
+            contours.longest_lines(layer, self.scale) if of_travel and not self.scale.signed else ()
+        ):
             if level or not self.scale.first:
-                base.contour(
-                    line, f"M{level:g}" if layer.unit == "M" else f"{self.scale.tick(level)} {layer.unit}"
-                )
+                base.contour(line, f"M{level:g}" if layer.unit == "M" else f"{level:g} {layer.unit}")
         self._draw_earthquake(base)
         base.faults(world.faults)
         stations = self.run.design(layer.network).stations
@@ -91,7 +92,6 @@ class Chart:
         else:
             self._draw_site(base)
         base.towns()
-        base.note(layer.basis)
         return base
 
     def _title(self) -> str:

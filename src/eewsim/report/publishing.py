@@ -10,6 +10,7 @@ from eewsim.report.figures import plots
 from eewsim.report.gis import write_layers
 from eewsim.report.maps import Chart
 from eewsim.report.scales import Scale
+from eewsim.report.tradeoff import TITLE, draw_tradeoff
 from eewsim.study.layers.choice import chosen_layers
 from eewsim.study.layers.layer import Layer
 from eewsim.study.layers.survey import Survey
@@ -88,9 +89,6 @@ def _figures(
         DrawnFigure(name, title, caption, style.save(figure, folder / name, formats))
         for name, title, caption, figure in plots(survey, networks)
     ]
-    if "false_alarms" in survey.run.tables:
-        from eewsim.report.tradeoff import draw_tradeoff
-
-        if paths := draw_tradeoff(survey.run, folder, formats):
-            drawn.append(DrawnFigure(paths[0].stem, "False alarms against speed", "", list(paths)))
+    if "false_alarms" in survey.run.tables and (paths := draw_tradeoff(survey.run, folder, formats)):
+        drawn.append(DrawnFigure(paths[0].stem, TITLE, "", list(paths)))
     return drawn

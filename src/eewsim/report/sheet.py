@@ -82,7 +82,10 @@ class _Pen:
                 words.append(Path(np.multiply(outline.vertices, [1, -1]) + middle, outline.codes))
                 x += width + width_pt(" ", _SMALL_PT)
             self.y += 1.35 * _SMALL_PT
-        self._add(PathPatch(Path.make_compound_path(*words), facecolor=MUTED, edgecolor="none", snap=False))
+        if words:
+            self._add(
+                PathPatch(Path.make_compound_path(*words), facecolor=MUTED, edgecolor="none", snap=False)
+            )
 
     def bar(self, bar: ColourBar) -> None:
         self._text(LEFT_PT, self.y + 7, bar.label, 8.5)

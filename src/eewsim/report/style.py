@@ -147,17 +147,20 @@ def _write_png(figure: Figure, path: Path) -> None:
     """With a palette, which takes a third of the space."""
     canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     canvas.draw()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
-    small = image.quantize(256, Image.Quantize.FASTOCTREE)
-    # The octree gives each entry the mean of its colours. The commonest keeps paper white and fills true.
-    rgba = np.asarray(canvas.buffer_rgba()).view("<u4")[::3, ::3, 0]
-    pairs, counts = np.unique(
-        np.asarray(small)[::3, ::3].astype("<u4") << 24 | rgba & 0xFFFFFF, return_counts=True
-    )
-    palette = np.reshape(small.getpalette() or [], (-1, 3)).astype(np.uint8)
-    for *colour, entry in (
-        pairs[np.argsort(counts, kind="stable")[-200:]].astype("<u4").view(np.uint8).reshape(-1, 4)
-    ):
-        palette[entry] = colour
-    small.putpalette(palette.tobytes())
-    small.save(path, dpi=(figure.dpi, figure.dpi), compress_level=4)
+    rgba = np.asarray(canvas.buffer_rgba())
+    image = Image.fromarray(rgba).convert("RGB").quantize(palette=_palette(rgba), dither=Image.Dither.NONE)
+    image.save(path, dpi=(figure.dpi, figure.dpi), compress_level=4)
+
+
+def _palette(rgba: np.ndarray) -> Image.Image:
+    """The commonest colours, each apart from those before it. Pillow's own choice merges neighbouring classes."""
+    packed, counts = np.unique(rgba.view(np.uint32)[::2, ::3], return_counts=True)
+    left = packed[np.argsort(-counts, kind="stable")].view(np.uint8).reshape(-1, 4)[:, :3].T.astype(np.int16)
+    chosen: list[int] = []
+    for apart in [6] * 96 + [16] * 160:  # first the fills, then the blends along their edges
+        if left.size:
+            chosen += left[:, 0].tolist()
+            left = left[:, np.abs(left - left[:, :1]).max(axis=0) > apart]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(chosen)
+    return palette

@@ -1,6 +1,7 @@
 """One earthquake: the warning before S and before strong shaking, the intensity, and the area alerted."""
 
-from functools import partial
+import math
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ FINE_KM, MOST_FINE_CELLS = 0.8, 500_000
 SIGNALS = {
     "waveform": "simulated from waveforms",
     "statistical": "simulated from statistical measures",
-    "arrivals": "computed from P arrivals alone, knowing the true source",
+    "arrivals": "timed from P arrivals alone",
 }
 
 
@@ -36,85 +37,109 @@ def featured(survey: Survey, most: int) -> list[str]:
 
 
 def earthquake_layers(survey: Survey, network: str, event_id: str) -> list[Layer]:
-    run, quake = survey.run, survey.run.earthquake(event_id)
-    frame = frame_of(survey.world, *rupture_outline(quake))
-    grid = survey.grid(frame.cell_for(CELLS), frame)
-    fine = survey.grid(min(grid.cell_km, max(FINE_KM, frame.cell_for(MOST_FINE_CELLS))), frame)
-    cells, fine_cells, sites = (
-        run.assess(network, event_id, places, survey.user)
-        for places in (survey.places(grid), survey.places(fine), survey.world.sites)
-    )
-    has_sites, threshold = len(survey.world.sites) > 0, survey.threshold
-    close = _close_up(survey, quake, grid, cells, sites)
-    near = cells if close is grid else run.assess(network, event_id, survey.places(close), survey.user)
-    shaken, alerted = near.shaken.reshape(close.shape), ~np.isnan(near.included_s).reshape(close.shape)
-    delivered_s = cells.notices[0].alert_s + cells.reach.median_s if cells.notices else None
-    blind_km = None if delivered_s is None else survey.times.s_reach_km(quake.depth_km, delivered_s)
-    source = "raised by recorded waveforms" if survey.replayed else SIGNALS[survey.world.signals]
-    shaking = (
-        f"Shaking is from a ground-motion model on {survey.ground}"
-        f"{', with one random draw of its scatter' if survey.world.scenario.site_scatter else ''}."
-    )
-    layer = partial(
-        Layer,
-        kind="earthquake",
-        subtitle=f"{survey.caption(network, True)}. {_timing(cells, blind_km)}",
-        network=network,
-        event_id=event_id,
-        blind_zone_km=blind_km,
-    )
-    of, parts = f"{event_id}, M{quake.magnitude:.1f}", (event_id, network, *survey.user_parts)
-    warning_s = fine_cells.warning_s.reshape(fine.shape)
-    return [
-        layer(
-            name=survey.name("warning", *parts),
-            title=f"Warning before the S wave: {of}",
+    """Only the first, for a replayed earthquake of unknown magnitude."""
+    scene = _Scene(survey, network, event_id)
+    if math.isnan(scene.quake.magnitude):
+        return [scene.before_s()]
+    return [scene.before_s(), scene.before_shaking(), scene.intensity()]
+
+
+class _Scene:
+    """One earthquake in one network."""
+
+    def __init__(self, survey: Survey, network: str, event_id: str) -> None:
+        self.survey, self.quake = survey, survey.run.earthquake(event_id)
+        frame = frame_of(survey.world, *rupture_outline(self.quake))
+        self.grid = survey.grid(frame.cell_for(CELLS), frame)
+        self._assess = partial(survey.run.assess, network, event_id, user=survey.user)
+        self.sites = sites = self._assess(survey.world.sites)
+        blind_km = None
+        if sites.notices:
+            blind_km = survey.times.s_reach_km(
+                self.quake.depth_km, sites.notices[0].alert_s + sites.reach.median_s
+            )
+        self._parts = (event_id, network, *survey.user_parts)
+        self._of = (
+            event_id if math.isnan(self.quake.magnitude) else f"{event_id}, M{self.quake.magnitude:.1f}"
+        )
+        self._source = "raised by recorded waveforms" if survey.replayed else SIGNALS[survey.world.signals]
+        self._model = (
+            f"Shaking is from a ground-motion model on {survey.ground}"
+            f"{', with one random draw of its scatter' if survey.world.scenario.site_scatter else ''}."
+        )
+        self._layer = partial(
+            Layer,
+            kind="earthquake",
+            subtitle=f"{survey.caption(network, True)}. {_timing(sites, blind_km)}",
+            network=network,
+            event_id=event_id,
+            blind_zone_km=blind_km,
+        )
+
+    @cached_property
+    def cells(self) -> Assessment:
+        return self._assess(self.survey.places(self.grid))
+
+    def before_s(self) -> Layer:
+        survey, frame = self.survey, self.grid.frame
+        grid = survey.grid(min(self.grid.cell_km, max(FINE_KM, frame.cell_for(MOST_FINE_CELLS))), frame)
+        warning_s = self._assess(survey.places(grid)).warning_s.reshape(grid.shape)
+        return self._layer(
+            name=survey.name("warning", *self._parts),
+            title=f"Warning before the S wave: {self._of}",
             quantity="warning_s",
             label="Time from receiving the first alert until S arrives (s)",
-            basis=f"Computed from this earthquake's alerts, {source}, and S travel times from {quake.depth_km:.0f} km "
-            "deep. It counts the first alert everywhere, whichever places that alert was meant for.",
-            grid=fine,
+            basis=f"Computed from alerts {self._source}, and S travel times from {self.quake.depth_km:.0f} km deep. "
+            "It counts the first alert everywhere, whichever places that alert was meant for.",
+            grid=grid,
             values=warning_s,
             gaps=gaps(Gap("no_alert", "No alert", np.isnan(warning_s))),
-            at_sites=sites.warning_s if has_sites else None,
-        ),
-        layer(
-            name=survey.name("shaking-warning", *parts),
-            title=f"Warning before strong shaking: {of}",
+            at_sites=self.sites.warning_s if len(self.sites.places) else None,
+        )
+
+    def before_shaking(self) -> Layer:
+        survey, grid = self.survey, self._close_up()
+        cells = self.cells if grid is self.grid else self._assess(survey.places(grid))
+        shaken, alerted = cells.shaken.reshape(grid.shape), ~np.isnan(cells.included_s).reshape(grid.shape)
+        return self._layer(
+            name=survey.name("shaking-warning", *self._parts),
+            title=f"Warning before strong shaking: {self._of}",
             quantity="warning_s",
-            label=f"Time from being alerted until shaking passes {threshold} (s)",
-            basis=f"Computed from this earthquake's alerts, {source}. A place is alerted by the first update that "
-            f"predicts enough shaking there. {shaking}",
-            grid=close,
-            values=near.threshold_warning_s.reshape(close.shape),
+            label=f"Time from being alerted until shaking passes {survey.threshold} (s)",
+            basis=f"Computed from alerts {self._source}. A place is alerted by the first update that predicts "
+            f"enough shaking there. {self._model}",
+            grid=grid,
+            values=cells.threshold_warning_s.reshape(grid.shape),
             gaps=gaps(
                 Gap("no_alert", "Shaken, never alerted", shaken & ~alerted),
-                Gap("no_data", f"Stays below {threshold}", ~shaken),
+                Gap("no_data", f"Stays below {survey.threshold}", ~shaken),
             ),
-            at_sites=sites.threshold_warning_s if has_sites else None,
+            at_sites=self.sites.threshold_warning_s if len(self.sites.places) else None,
             areas={"alerted_area": alerted},
-        ),
-        layer(
-            name=survey.name("intensity", *parts),
-            title=f"Intensity and the area alerted: {of}",
+        )
+
+    def intensity(self) -> Layer:
+        return self._layer(
+            name=self.survey.name("intensity", *self._parts),
+            title=f"Intensity and the area alerted: {self._of}",
             quantity="mmi",
             label="Modified Mercalli intensity",
-            basis=f"{shaking} The area alerted is all that any update included, of alerts {source}.",
-            grid=grid,
-            values=cells.shaking.mmi.reshape(grid.shape),
-            at_sites=sites.shaking.mmi if has_sites else None,
-            areas={"alerted_area": ~np.isnan(cells.included_s).reshape(grid.shape)},
-        ),
-    ]
+            basis=f"{self._model} The area alerted is all that any update included, of alerts {self._source}.",
+            grid=self.grid,
+            values=self.cells.shaking.mmi.reshape(self.grid.shape),
+            at_sites=self.sites.shaking.mmi if len(self.sites.places) else None,
+            areas={"alerted_area": ~np.isnan(self.cells.included_s).reshape(self.grid.shape)},
+        )
 
-
-def _close_up(survey: Survey, quake: Earthquake, grid: Grid, cells: Assessment, sites: Assessment) -> Grid:
-    """A grid around the strong shaking and the sites that feel it, if that is a small part of the whole."""
-    reach_km = np.quantile(cells.shaking.rjb_km[cells.shaken], 0.95) if cells.shaken.any() else 0.0
-    shaken = sites.places.points[sites.shaken]
-    frame = Frame.around(Region.around(*rupture_outline(quake), 1.2 * reach_km + 20), shaken.lat, shaken.lon)
-    closer = frame.width_km < 0.6 * grid.frame.width_km and survey.cell_km is None
-    return survey.grid(frame.cell_for(CELLS), frame) if closer else grid
+    def _close_up(self) -> Grid:
+        """A grid around the strong shaking and the sites that feel it, if that is a small part of the whole."""
+        cells, felt = self.cells, self.sites.places.points[self.sites.shaken]
+        reach_km = np.quantile(cells.shaking.rjb_km[cells.shaken], 0.95) if cells.shaken.any() else 0.0
+        frame = Frame.around(
+            Region.around(*rupture_outline(self.quake), 1.2 * reach_km + 20), felt.lat, felt.lon
+        )
+        closer = frame.width_km < 0.6 * self.grid.frame.width_km and self.survey.cell_km is None
+        return self.survey.grid(frame.cell_for(CELLS), frame) if closer else self.grid
 
 
 def _timing(assessment: Assessment, blind_km: float | None) -> str:

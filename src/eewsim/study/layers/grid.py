@@ -35,6 +35,7 @@ class Frame(LocalFrame):
             region.south + steps * (region.north - region.south), region.west + steps * region.width_deg
         )
         whole = Region.around(np.append(box_lat, lat), np.append(box_lon, lon))
+        whole = region if region.contains(lat, lon).all() else whole
         local = LocalFrame(*(round(degrees, 3) for degrees in whole.centre))
         box = np.reshape(local.to_east_north(box_lat, box_lon), (2, -1))
         more = np.reshape(local.to_east_north(np.asarray(lat, float), np.asarray(lon, float)), (2, -1))
