@@ -34,6 +34,11 @@ def test_a_fault_that_crosses_the_region_without_a_vertex_in_it_is_kept(geojson)
     assert fault.length_km == pytest.approx(223, abs=1)
 
 
+def test_numbers_written_as_text(geojson):
+    (fault,) = read(geojson(line([["10", "0"], ["10", "1.5"]], dip="60"))).data
+    assert (fault.lat, fault.dip_deg) == ((0, 1.5), 60)
+
+
 def test_parallel_strands_do_not_lengthen_a_fault(geojson):
     strands = [[[10, 0], [10, 0.6]], [[10.02, 0.1], [10.02, 0.5]], [[10.01, 0.4], [10.01, 1]]]
     (fault,) = read(geojson(("MultiLineString", strands, {}))).data

@@ -149,7 +149,9 @@ def to_degrees(crs: Any, account: Account) -> Any:
 
 def _shape(geometry: Any) -> Any:
     if geometry and geometry["type"] == "LineString" and geometry["coordinates"]:
-        line = shapely.linestrings(geometry["coordinates"])  # the commonest, and three times as fast
+        line = shapely.linestrings(
+            np.array(geometry["coordinates"], dtype=float)
+        )  # the commonest, made quickly
         if isinstance(line, shapely.LineString):
             return line
     return shapely.geometry.shape(geometry) if geometry else None
