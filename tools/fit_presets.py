@@ -40,6 +40,7 @@ EARTHQUAKES = 1200
 MAGNITUDES, DEPTHS_KM, FARTHEST_KM = (2.5, 8.0), (3.0, 20.0), 150.0
 SENSOR_MIX = ("accelerometer",) * 6 + ("broadband", "mems")
 """The stations of one earthquake. Only the neural network learns from the last two."""
+P_SATURATES = 6.5
 HIDDEN = (16, 8)
 ENERGY_AT_KM, ENERGY_MAGNITUDES = 25.0, (5.5, 6.0)
 
@@ -112,6 +113,7 @@ def logs(samples: Sequence[Sample], measure: str, until_s_wave: bool = False, mi
 def fit_amplitude(label: str, samples: Sequence[Sample], relation: Any) -> dict[str, Any]:
     """Amplitude is regressed on magnitude and distance, and then turned round, so that means are unbiased."""
     (measure,) = relation.slopes
+    samples = [s for s in samples if s.magnitude <= P_SATURATES or not relation.until_s_wave]
     intercept, per_magnitude, per_distance = regress(
         f"{label}, log amplitude",
         logs(samples, measure, relation.until_s_wave, relation.min_s),

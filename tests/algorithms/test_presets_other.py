@@ -4,11 +4,13 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from preset_trials import Trial, error_km, grid, quake
 
 from eewsim.algorithms.forecast import Forecast
 from eewsim.algorithms.presets import build_systems, check_algorithm, spelled_out
+from eewsim.api.replaying import replay
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import operate
 from eewsim.scenario.equipment import Link
@@ -18,7 +20,7 @@ from eewsim.study.simulation import START_S
 
 FITTED = ["uredas", "front-detection", "subnetwork", "jma", "neural"]
 PRESETS = [*FITTED, "onsite", "threshold", "virtual-seismologist", "plum", "finite-fault"]
-SMALL = grid(20, 20, 20) + [(40.0, 0.0), (0.0, 40.0), (-40.0, 0.0), (0.0, -40.0)]
+SMALL = [*grid(20, 20, 20), (40.0, 0.0), (0.0, 40.0), (-40.0, 0.0), (0.0, -40.0)]
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -88,3 +90,13 @@ def test_it_says_what_it_is(preset):
     if preset != "onsite":
         ((_, cause, _),) = check_algorithm({"preset": preset}, "statistical")
         assert system.needs_waveforms_for in cause
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_alerts_on_ridgecrest_despite_the_foreshock(preset, shared, tmp_path):
+    replay(shared / "data/records/ridgecrest2019", tmp_path / "run", algorithm=preset, figures=False)
+    alerts = pd.read_csv(tmp_path / "run/alerts.csv")
+    strong = alerts[~(alerts["magnitude"] < 5.0) & (alerts["alert_s"] < 60)]
+    assert strong["alert_id"].nunique() == 1
+    assert 1 < strong["alert_s"].iloc[0] < (16 if preset == "subnetwork" else 10)
+    assert not abs(strong["magnitude"].iloc[-1] - 7.1) > (1.5 if preset == "uredas" else 1.0)

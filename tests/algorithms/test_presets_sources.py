@@ -40,6 +40,21 @@ def test_one_station_finds_azimuth_and_distance(preset):
     assert far_km > 1.5 * near_km
 
 
+def test_jma_keeps_a_first_epicentre_in_its_stations_territory():
+    far_too_far = {"distance": {"intercept": 5.0}}
+    earthquake, hasty = quake(6.0, 4, 3), {"min_s": 1}
+    free, kept = (
+        Trial("jma", grid(40, 80, 80), locator=far_too_far | {"use_silent": silent}, magnitude=hasty).run(
+            earthquake
+        )
+        for silent in (False, True)
+    )
+    assert error_km(free[0].alert, earthquake) > 150
+    assert max(np.abs(FRAME.to_east_north(kept[0].alert.lat, kept[0].alert.lon))) == pytest.approx(
+        20, abs=0.1
+    )
+
+
 def test_jma_warns_the_public_only_with_a_second_station():
     strong = quake(7.0)
     alone, pair = (Trial("jma", positions).run(strong) for positions in ([(0, 0)], [(0, 0), (25, 0)]))

@@ -11,6 +11,9 @@ from eewsim.algorithms.location import GridSearch
 from eewsim.algorithms.messages import Reading
 from eewsim.scenario.base import Strict
 
+CLOSE_S = 0.5
+"""Picks this close in time say nothing of which station is the nearer."""
+
 
 class DistanceRelation(Strict):
     """log10 of the epicentral distance in km = intercept + Σ slope · log10(measure)."""
@@ -29,7 +32,8 @@ class Bearing(GridSearch):
     """The median of the epicentres that single stations find, until there are `from_picks` for a grid search.
 
     The measures are read when a pick is accepted, so a check should hold it back until they are ready.
-    Stations that can give no direction put the event amid themselves.
+    With `use_silent`, an epicentre stays in its station's territory. Stations that can give no direction
+    put the event amid themselves.
     """
 
     kind: Literal["bearing"] = "bearing"  # type: ignore[assignment]
@@ -54,12 +58,29 @@ class Bearing(GridSearch):
     def _fix(self, event: Event, observation: Observation) -> tuple[float, float, float]:
         """East, north and origin time by one station."""
         reading = observation.reading
-        distance_km = min(self.distance.distance_km(reading), self.reach_km)
-        if math.isnan(distance_km):
+        distance_km, azimuth = (
+            self.distance.distance_km(reading),
+            math.radians(reading.p_value(self.back_azimuth)),
+        )
+        if math.isnan(distance_km + azimuth):
             return math.nan, math.nan, math.nan
-        azimuth = math.radians(reading.p_value(self.back_azimuth))
+        sin, cos = math.sin(azimuth), math.cos(azimuth)
+        distance_km = min(distance_km, self.reach_km, self._territory_km(event, reading, sin, cos))
         return (
-            event.east_km.item(reading.station) + distance_km * math.sin(azimuth),
-            event.north_km.item(reading.station) + distance_km * math.cos(azimuth),
+            event.east_km.item(reading.station) + distance_km * sin,
+            event.north_km.item(reading.station) + distance_km * cos,
             reading.pick_s - event.knowledge.curves(self.depth_km).at(distance_km)[0],
         )
+
+    def _territory_km(self, event: Event, reading: Reading, sin: float, cos: float) -> float:
+        """How far along a bearing the source may lie before P would have reached some other station first."""
+        limit_km = math.inf
+        for other in event.neighbours() if self.use_silent else ():
+            east_km = event.east_km.item(other) - event.east_km.item(reading.station)
+            north_km = event.north_km.item(other) - event.north_km.item(reading.station)
+            ahead_km = east_km * sin + north_km * cos
+            if ahead_km > 0 and (halfway_km := (east_km**2 + north_km**2) / (2 * ahead_km)) < limit_km:
+                member = event.members.get(other)
+                if (member.reading.pick_s if member else event.quiet_to(other)) >= reading.pick_s - CLOSE_S:
+                    limit_km = halfway_km
+        return limit_km

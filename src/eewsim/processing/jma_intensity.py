@@ -77,6 +77,6 @@ def _held(values: Floats, onset: int, ends: Ints, samples: int) -> Floats:
         for value in values[start : ends[tick]]:
             if value > largest[least]:
                 largest[least] = value
-                least = largest.argmin()
+                least = int(largest.argmin())
         out[tick], start = largest[least], ends[tick]
     return out

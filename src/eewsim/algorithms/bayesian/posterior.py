@@ -11,7 +11,7 @@ from eewsim.algorithms.bayesian.envelopes import MAGNITUDES, Heard, Likelihood
 from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
 from eewsim.algorithms.location import GridSearch
 from eewsim.algorithms.magnitude import Sizer
-from eewsim.algorithms.phases import heard_s, nearest
+from eewsim.algorithms.phases import heard_s, nearest, own_part
 from eewsim.arrays import Floats
 from eewsim.scenario.base import Latitude, Longitude, NonNegative, Positive, Strict
 
@@ -38,7 +38,7 @@ class MostProbableMagnitude(Sizer):
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         located = [o for o in observations if o.reading.p_seconds > 0 and not math.isnan(o.epicentral_km)]
-        near = nearest(located, self.stations)
+        near = map(own_part, nearest(located, self.stations))
         costs = [
             self.likelihood.cost(Heard(o.reading, o.s_minus_p_s, heard_s(o)), (o.epicentral_km,))
             for o in near
@@ -104,7 +104,7 @@ class MostProbableEpicentre(GridSearch):
         origin_s = origins_s.mean(axis=0)
         cost = 0.5 * (((origins_s - origin_s) / self.pick_error_s) ** 2).sum(axis=0)
         # A pick is accepted only once its peaks are in, so silence says nothing of later times.
-        quiet_s = np.minimum([event.current_to(i) for i in silent], picks_s[-1])
+        quiet_s = np.minimum([event.quiet_to(i) for i in silent], picks_s[-1])
         overdue_s = np.maximum(quiet_s[:, None] - origin_s - travel_s[len(earliest) :], 0.0)
         cost += np.minimum(0.5 * (overdue_s / self.pick_error_s) ** 2, 3.0).sum(axis=0)
         cost += self._peaks_cost(earliest, distance_km) - np.log(self._prior(event, east_km, north_km))

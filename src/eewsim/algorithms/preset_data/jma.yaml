@@ -10,25 +10,28 @@ needs_waveforms_for: the onset slope and the polarisation of P
 measures:
   onset_slope_cm_s3: {kind: onset-slope, window_s: 1}
   back_azimuth_deg: {kind: back-azimuth}
-  # A P measure keeps each station reporting until its first magnitude.
-  pd_cm: {kind: peak, motion: displacement, window_s: 3}
+  pa_cm_s2: {kind: peak, motion: acceleration, window_s: 3}
   displacement_cm: {kind: shaking-peak, motion: displacement, component: vector, highpass_hz: 0.167, window_s: 30}
-  pga_cm_s2: {kind: shaking-peak, component: vector, window_s: 30}
+  pga_cm_s2: {kind: shaking-peak, component: vector, window_s: 10}
 checks:
-  onset: {kind: range, measure: onset_slope_cm_s3, after_s: 1}
+  # One station may alert, so its pick must be more than noise. The level is our own.
+  pa: {kind: range, measure: pa_cm_s2, min: 0.1, after_s: 1}
 locator:
   kind: bearing
   from_picks: 3
   depth_km: 10
-  distance: {slopes: {onset_slope_cm_s3: -0.445}, intercept: 1.54}
+  distance: {slopes: {onset_slope_cm_s3: -0.485}, intercept: 1.57}
 magnitude:
   kind: phases
   range: [3.0, 7.5]
   stations: 5
-  p_wave: {slopes: {displacement_cm: 1.21}, log_hypocentral: 2.48, intercept: 3.41, min_s: 3, until_s_wave: true}
-  s_wave: {slopes: {displacement_cm: 1.03}, log_hypocentral: 1.07, intercept: 4.42, min_s: 3}
+  min_s: 3
+  after_s_wave_s: 3
+  p_wave: {slopes: {displacement_cm: 1.01}, log_hypocentral: 1.2, intercept: 5.12, min_s: 1, until_s_wave: true}
+  s_wave: {slopes: {displacement_cm: 1.1}, log_hypocentral: 0.987, intercept: 4.54, min_s: 1}
 shaking: {kind: source, model: {kind: si-midorikawa}}
 decision: {kind: forecast-or-warning, observed_pga: pga_cm_s2}
 min_stations: 1
 processing_at: station
+peak_report_s: 2
 reach_km: [60, 120, 200]

@@ -3,7 +3,7 @@ source: Wu & Kanamori (2008), Sensors 8, 1
 status: as published, with a gate on Pd and a radius of our own
 notes: >-
   Each station predicts the PGV around itself from 3 s of P. Its warning still crosses the station's link, so give
-  that no delay for a device that sounds on the spot. The magnitude is the mean over the stations so far.
+  that no delay for a device that sounds on the spot. The magnitude is the mean over the first four stations.
 works_with: [waveform, statistical]
 needs_waveforms_for: Pd and tau_c at each station
 measures:
@@ -16,7 +16,8 @@ checks:
   pv: {kind: range, measure: pv_cm_s, min: 0.03}
 association: {kind: gathering, measure: pd_cm, max_km: 500}
 magnitude:
-  kind: relations
+  kind: earliest
+  stations: 4
   relations:
     tau_c: {slopes: {tau_c_s: 3.373}, intercept: 5.787, min_s: 0.5}
 shaking: {kind: pd-to-pgv, measure: pd_cm, slope: 0.920, intercept: 1.642, radius_km: 15}

@@ -19,6 +19,7 @@ locator:
   kind: bearing
   max_picks: 3
   from_picks: 1000
+  use_silent: false
   distance: {slopes: {period_s: 2.03, pd_cm: -0.515}, intercept: 0.748}
 magnitude:
   kind: relations
