@@ -154,7 +154,7 @@ def test_no_alert_is_never_zero_seconds(tmp_path):
         earthquakes=[quakes(12, 6.8, 7.0)],
         networks={"lone": network(lone)},
     )
-    published = write_figures(run, run.path, cell_km=4.0)
+    published = write_figures(run, run.path, cell_km=5.0)
     assert [figure.name for figure in published.figures] == ["warning-times", "warning-by-intensity"]
     timed = [one for one in published.maps if one.layer.unit in ("s", "km")]
     assert len(timed) == 6

@@ -10,6 +10,7 @@ from eewsim.earth.seismicity import Earthquakes, FixedSource
 from eewsim.errors import refuse
 from eewsim.report.publishing import write_figures
 from eewsim.report.style import FORMATS
+from eewsim.study.layers.choice import few_of
 from eewsim.study.layers.grid import Grid
 from eewsim.study.layers.survey import frame_of, require_known
 from eewsim.study.output import staged
@@ -92,8 +93,8 @@ def _names_folder(path: Path) -> bool:
 
 
 def _designs_named(world: World, names: Sequence[str]) -> list[str]:
-    """In the order given; the name of a swept network stands for all of its variants."""
-    return [design.name for name in names for design in only_networks(world, [name]).designs]
+    """In the order given; the name of a swept network stands for a few of its variants."""
+    return [one for name in names for one in few_of(only_networks(world, [name]).designs)]
 
 
 def _only_earthquakes(world: World, event_ids: Sequence[str]) -> World:

@@ -135,7 +135,13 @@ class BaseMap:
     def stations(self, lat: ArrayLike, lon: ArrayLike, label: str | None = "Station", **look: Any) -> None:
         """Triangles, smaller the more there are. `look` is as for `points`."""
         size = float(np.clip(16 / max(np.size(lat), 1) ** 0.27, 1.2, 5.5))
-        usual = {"marker": "^", "size": size, "color": "#30343a", "edge": "white", "edge_width": size / 12}
+        usual: dict[str, Any] = {
+            "marker": "^",
+            "size": size,
+            "color": "#30343a",
+            "edge": "white",
+            "edge_width": size / 12,
+        }
         self.points(lat, lon, label=label, **usual | look)
 
     @styled()
@@ -160,7 +166,14 @@ class BaseMap:
         inside = self.frame.holds(east, north)
         if not inside.any():
             return
-        look = {"marker": marker, "ms": size, "mfc": color, "mec": edge, "mew": edge_width, "ls": "none"}
+        look: dict[str, Any] = {
+            "marker": marker,
+            "ms": size,
+            "mfc": color,
+            "mec": edge,
+            "mew": edge_width,
+            "ls": "none",
+        }
         colours = np.full(east.size, color)
         if values is not None and scale is not None:
             colours = scale.colours_of(np.asarray(values, float))
@@ -171,7 +184,7 @@ class BaseMap:
         self.key(label, **look | {"ms": min(max(size, 4.5), 9.0)})
         spots = self._in_points(east, north)
         self._room.spare(spots[inside])
-        for index in np.flatnonzero(inside[: len(names)]):
+        for index in np.flatnonzero(inside[: len(names)]).tolist():
             x, y = spots[index]
             self._room.take_around(x, y, size / 2 - 0.5)
             self._names.append((x, y, plain(names[index], f"{index + 1}", 32), {"gap": size / 2 + 1.5}))

@@ -60,7 +60,7 @@ def area(grid: Grid, cells: Bools) -> Any:
     return _filled(_tracer(grid, np.where(cells, np.maximum(share, 0.6), np.minimum(share, 0.4))), 0.5, 2.0)
 
 
-def _tracer(grid: Grid, values: Floats) -> contourpy.ContourGenerator:
+def _tracer(grid: Grid, values: Floats) -> Any:
     step = math.ceil(math.sqrt(values.size / _MOST_CELLS))
     rows, columns = (np.union1d(np.arange(0, size, step), size - 1) for size in grid.shape)
     return contourpy.contour_generator(

@@ -39,13 +39,9 @@ class Scale:
         colours = np.array(self.colours)[np.searchsorted(self.edges, values, side="right")]
         return np.where(np.isnan(values), NO_VALUE, colours)
 
-    def tick(self, edge: float) -> str:
-        return f"{edge:{'+' if self.signed else ''}g}".replace("-", "−")
-
     def bar(self, label: str = "") -> ColourBar:
-        return ColourBar(
-            label or self.label, self.colours, [self.tick(edge) for edge in self.edges], self.first
-        )
+        ticks = [f"{edge:{'+' if self.signed else ''}g}".replace("-", "−") for edge in self.edges]
+        return ColourBar(label or self.label, self.colours, ticks, self.first)
 
 
 def _ramp(name: str, start: float, end: float, count: int) -> tuple[str, ...]:
@@ -53,7 +49,7 @@ def _ramp(name: str, start: float, end: float, count: int) -> tuple[str, ...]:
 
 
 def _gain(label: str, steps: tuple[float, ...]) -> Scale:
-    colours = (*_ramp("PuOr", 0.14, 0.4, len(steps)), "#f7f7f7", *_ramp("PuOr", 0.6, 0.84, len(steps)))
+    colours = (*_ramp("PuOr", 0.14, 0.4, len(steps)), "#f3f3f3", *_ramp("PuOr", 0.6, 0.84, len(steps)))
     return Scale(label, (*(-step for step in reversed(steps)), *steps), colours, signed=True)
 
 

@@ -19,6 +19,7 @@ from eewsim.report.style import INK, MUTED, PAGE_WIDTH_IN
 PAGE_PT = 72 * PAGE_WIDTH_IN
 LEFT_PT, MAP_PT = 36.0, PAGE_PT - 36.0 - 14.0
 _KEY_PT, _SMALL_PT = 14.0, 6.5
+_PATCH: dict[str, Any] = {"edgecolor": MUTED, "linewidth": 0.4}
 
 
 class ColourBar(NamedTuple):
@@ -63,7 +64,8 @@ class _Pen:
 
     def __init__(self, figure: Figure) -> None:
         self._figure, self.y = figure, 8.0
-        top = ScaledTranslation(0, 1, figure.transFigure)
+        page: Any = figure.transFigure
+        top = ScaledTranslation(0, 1, page)
         self._points = Affine2D().scale(1 / 72, -1 / 72) + figure.dpi_scale_trans + top
 
     def lines(self, text: str, size_pt: float, colour: str, weight: str = "normal") -> None:
@@ -93,7 +95,7 @@ class _Pen:
         step, top = (MAP_PT - gap) / len(bar.colours), self.y + 12
         for index, colour in enumerate(bar.colours):
             left = LEFT_PT + index * step + (gap if index else 0.0)
-            self._add(Rectangle((left, top), step, 10, facecolor=colour, edgecolor=MUTED, linewidth=0.4))
+            self._add(Rectangle((left, top), step, 10, facecolor=colour, **_PATCH))
         for index, tick in enumerate(bar.ticks, 1):
             self._text(
                 LEFT_PT + index * step + (gap if index > 1 else gap / 2), top + 19, tick, 8, ha="center"
@@ -111,9 +113,7 @@ class _Pen:
             if x > LEFT_PT and x + width > LEFT_PT + MAP_PT:
                 x, self.y = LEFT_PT, self.y + 12
             if "facecolor" in style:
-                self._add(
-                    Rectangle((x, self.y + 1), _KEY_PT, 8, **{"edgecolor": MUTED, "linewidth": 0.4} | style)
-                )
+                self._add(Rectangle((x, self.y + 1), _KEY_PT, 8, **_PATCH | style))
             else:
                 ends = [x + _KEY_PT / 2] if "marker" in style else [x, x + _KEY_PT]
                 self._add(Line2D(ends, [self.y + 5] * len(ends), **style))

@@ -11,6 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from PIL import Image
 
@@ -27,7 +28,7 @@ _SETTINGS: dict[Any, Any] = {
     "font.family": [FAMILY],
     "font.size": 8.5,
     "text.color": INK,
-    "axes.prop_cycle": matplotlib.cycler(color=DESIGN_COLOURS),
+    "axes.prop_cycle": cycler(color=DESIGN_COLOURS),
     "axes.edgecolor": MUTED,
     "axes.labelcolor": INK,
     "axes.linewidth": 0.6,
@@ -157,7 +158,7 @@ def _palette(rgba: np.ndarray) -> Image.Image:
     packed, counts = np.unique(rgba.view(np.uint32)[::2, ::3], return_counts=True)
     left = packed[np.argsort(-counts, kind="stable")].view(np.uint8).reshape(-1, 4)[:, :3].T.astype(np.int16)
     chosen: list[int] = []
-    for apart in [6] * 96 + [16] * 160:  # first the fills, then the blends along their edges
+    for apart in [8] * 96 + [16] * 160:  # first the fills, then the blends along their edges
         if left.size:
             chosen += left[:, 0].tolist()
             left = left[:, np.abs(left - left[:, :1]).max(axis=0) > apart]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from eewsim.scenario.design import Design
 from eewsim.study.layers.difference import difference_layers
 from eewsim.study.layers.earthquake import earthquake_layers, featured
 from eewsim.study.layers.layer import Layer
@@ -14,10 +15,10 @@ MOST_EARTHQUAKES = {1: 4, 2: 3, 3: 2}
 """By the number of designs mapped."""
 
 
-def usual_networks(survey: Survey) -> list[str]:
-    """The first few designs; of a sweep, the first, the middle and the last."""
-    names = survey.run.networks
-    if len(names) > MOST_DESIGNS and any(design.swept for design in survey.world.designs):
+def few_of(designs: Sequence[Design]) -> list[str]:
+    """The names of the first few; of a sweep, the first, the middle and the last."""
+    names = [design.name for design in designs]
+    if len(names) > MOST_DESIGNS and any(design.swept for design in designs):
         return [names[0], names[len(names) // 2], names[-1]]
     return names[:MOST_DESIGNS]
 
@@ -26,7 +27,7 @@ def chosen_layers(
     survey: Survey, events: Sequence[str] = (), sites: Sequence[str] = (), networks: Sequence[str] = ()
 ) -> list[Layer]:
     """The layers of the given events and sites or, given neither, the usual set. The first network is the baseline."""
-    networks = list(dict.fromkeys(networks)) or usual_networks(survey)
+    networks = list(dict.fromkeys(networks)) or few_of(survey.world.designs)
     coverages = [Coverage(survey, network) for network in networks]
     usual, simulated = not events and not sites, not survey.replayed
     if usual:

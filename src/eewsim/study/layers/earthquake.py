@@ -134,7 +134,7 @@ class _Scene:
     def _close_up(self) -> Grid:
         """A grid around the strong shaking and the sites that feel it, if that is a small part of the whole."""
         cells, felt = self.cells, self.sites.places.points[self.sites.shaken]
-        reach_km = np.quantile(cells.shaking.rjb_km[cells.shaken], 0.95) if cells.shaken.any() else 0.0
+        reach_km = float(np.quantile(cells.shaking.rjb_km[cells.shaken], 0.95)) if cells.shaken.any() else 0.0
         frame = Frame.around(
             Region.around(*rupture_outline(self.quake), 1.2 * reach_km + 20), felt.lat, felt.lon
         )

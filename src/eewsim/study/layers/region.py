@@ -103,12 +103,12 @@ def outlooks(
         return gaussian_filter(sums.reshape(*grid.shape, -1), (cells, cells, 0), truncate=2.5)
 
     count, total, squares = np.moveaxis(pooled(powers), -1, 0)
-    total, timely = np.where(total > 0, total, np.nan), pooled(timely)
+    total, in_time = np.where(total > 0, total, np.nan), pooled(timely)
     result = {}
     for index, network in enumerate(networks):
         below = np.cumsum(pooled(by_class[index]), axis=-1)
         quantiles = _quantile_s(below, 0.5), _quantile_s(below, 0.1)
-        result[network] = Outlook(*quantiles, timely[..., index] / total, count, total**2 / squares)
+        result[network] = Outlook(*quantiles, in_time[..., index] / total, count, total**2 / squares)
     return result
 
 
