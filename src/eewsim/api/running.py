@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from eewsim.errors import Problem
 from eewsim.scenario.loading import LoadedScenario
 from eewsim.study.checking import notes_for, warnings_for
+from eewsim.study.comparison import write_tables
 from eewsim.study.running import Progress, default_folder, only_networks, run_world
 from eewsim.study.stored import Run
 from eewsim.study.world import World, build_world, load_scenario
@@ -46,7 +48,7 @@ def run(
         resume=resume,
         force=force,
         progress=progress,
-        finish=illustrate if figures else None,
+        finish=partial(_finish, figures=figures),
     )
 
 
@@ -63,6 +65,12 @@ def checked_world(loaded: LoadedScenario, networks: Sequence[str] = ()) -> World
     """The scenario's world with the chosen networks, and all that `check` would say of it."""
     world = only_networks(build_world(loaded), [networks] if isinstance(networks, str) else networks)
     return replace(world, warnings=warnings_for(world), notes=notes_for(world))
+
+
+def _finish(stored: Run, figures: bool) -> None:
+    write_tables(stored, stored.path)
+    if figures:
+        illustrate(stored)
 
 
 def illustrate(stored: Run) -> None:
