@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 
 from eewsim.earth.geodesy import Points, destination
+from eewsim.earth.traveltimes import travel_times
+from eewsim.earth.velocity import VelocityModel
+from eewsim.scenario.design import Station
 from eewsim.scenario.disturbances import CommonKinds, LocalKinds
 from eewsim.scenario.equipment import SENSORS
+from eewsim.scenario.physics import Profile
 from eewsim.signals.disturbances import LONGEST_S, common_motion, local_motion
 from eewsim.signals.disturbances_teleseism import KM_PER_DEG, SAMPLES, Teleseism, attenuation, slowness_s_deg
-from eewsim.signals.sensor import digitise
+from eewsim.signals.synthetic import Synthesizer
 
 rng = np.random.default_rng
 
@@ -38,9 +42,10 @@ def test_real_motion_leaves_the_ground_where_it_was(kind):
 @pytest.mark.parametrize("name", ["broadband", "accelerometer"])
 def test_a_spike_is_one_sample_on_either_kind_of_sensor(name):
     sensor = SENSORS[name]
-    samples = np.abs(
-        digitise(sensor, 1, 0, local_motion("spike", rng(1), 300, sensor.quantity).astype("f4"))[0]
-    )
+    synthesizer = Synthesizer(1, travel_times(VelocityModel.constant(6.0, 3.5)), Profile())
+    array = synthesizer.prepare([Station("A", 0.0, 0.0, sensor=sensor)])
+    (record,) = synthesizer.sense(1, array, [0], 0.0, [local_motion("spike", rng(1), 300, sensor.quantity)])
+    samples = np.abs(record.samples[0])
     assert samples[0] > 50 * samples[1:].max()
 
 
@@ -76,10 +81,19 @@ def test_the_wave_sweeps_away_from_its_source_at_its_apparent_velocity():
     assert abs(beside_s) < 0.05
 
 
-def test_amplitude_gives_back_the_body_wave_magnitude():
-    """mB = log(Vmax / 2 pi) + Q, with V in µm/s; Gutenberg & Richter's Q is 6.4 to 6.8 for such a path."""
-    peaks = [np.abs(np.diff(displacement_cm(teleseism(6.5), seed)[0])).max() * 1e6 for seed in range(15)]
-    assert math.log10(np.median(peaks) / (2 * math.pi)) + 6.6 == pytest.approx(6.5, abs=0.6)
+def test_the_area_of_the_pulse_is_that_of_ray_theory_with_the_rays_of_taup():
+    """Aki & Richards: M0 R / (4 pi rho alpha³), times spreading and the free surface. In SI units."""
+    from obspy.taup import TauPyModel
+
+    model = TauPyModel("iasp91")
+    near, ray, far = (model.get_travel_times(300.0, degrees, ["P"])[0] for degrees in (55.0, 60.0, 65.0))
+    takeoff, incidence = math.radians(ray.takeoff_angle), math.radians(ray.incident_angle)
+    density, speed = 3480.0, 8630.0
+    tube = math.sin(takeoff) * (near.takeoff_angle - far.takeoff_angle) / 10 / math.sin(math.radians(60))
+    spreading = math.sqrt(density * speed / (2720 * 5800) * tube / math.cos(incidence)) / 6.371e6
+    area_m_s = 10 ** (1.5 * 6.5 + 9.05) * 0.44 / (4 * math.pi * density * speed**3) * spreading
+    areas_m_s = [displacement_cm(teleseism(6.5), seed)[0].sum() / 1e4 for seed in range(60)]
+    assert np.median(areas_m_s) == pytest.approx(2 * math.cos(incidence) * area_m_s, rel=0.2)
 
 
 def test_a_teleseism_is_steep_begins_gently_and_is_slower_when_larger():

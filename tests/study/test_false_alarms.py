@@ -17,7 +17,8 @@ from eewsim.study.simulation import Simulator
 (STRICT,), (EAGER,) = (build_systems({"preset": "epic", "min_magnitude": least}) for least in (4.5, None))
 EVERY_CAUSE = (
     "{years: 2, local: {per_station_day: 5, episodes: 300}, common: {per_year: 20, episodes: 12}, "
-    "teleseism: {per_year: 20, episodes: 10}, small: {per_year: 50, episodes: 10}, overlap: {per_year: 1, episodes: 10}}"
+    "teleseism: {per_year: 20, episodes: 10}, small: {per_year: 50, episodes: 10}, "
+    "overlap: {per_year: 1, episodes: 10}}"
 )
 
 

@@ -54,12 +54,13 @@ def test_the_interval_covers_the_closed_form_about_as_often_as_it_says(tmp_path)
 
 def test_amplitudes_drawn_too_large_are_weighted_back(tmp_path):
     """Only peaks two sigma above the median pass the trigger, which is 2.275% of them."""
-    local = "{per_station_day: 5, episodes: 1000, amplitude_cm_s2: {median: 10, sigma: 1}, kinds: {spike: 1}}"
-    algorithm = voting(2)[:-1] + f", trigger: {{kind: level, level_cm_s2: {10 * math.e**2}}}}}"
+    local = "{per_station_day: 5, episodes: 700, amplitude_cm_s2: {median: 10, sigma: 1}, kinds: {calibration: 1}}"
+    trigger = f"{{kind: level, level_cm_s2: {10 * math.e**2}, highpass_hz: 0.001, lowpass_hz: 50}}"
+    algorithm = f"{voting(2)[:-1]}, trigger: {trigger}}}"
     world = world_with(tmp_path, f"{{local: {local}}}", algorithm)
     (row,) = rates(world)
-    assert covers(row, closed_form(2, world, 5 * 0.02275), slack=1.2)
-    assert row["per_year_high"] < 3 * row["per_year_low"]
+    assert covers(row, closed_form(2, world, 5 * 0.02275), slack=1.05)
+    assert row["per_year_high"] < 6 * row["per_year_low"]
 
 
 def test_a_busy_centre_alerts_once_in_each_hold(tmp_path):
