@@ -109,10 +109,13 @@ def _crossings(km: Floats, degrees: Floats) -> Iterator[tuple[float, float]]:
     """Where along an edge the degrees pass a round number, and which."""
     step = next((step for step in _STEPS_DEG if np.ptp(degrees) / step <= 7.5), 90)
     count = np.floor(degrees / step)
+    last_km = -np.inf
     for i in np.flatnonzero(np.diff(count)):
         value = step * max(count[i], count[i + 1])
         share = (value - degrees[i]) / (degrees[i + 1] - degrees[i])
-        yield float(km[i] + share * (km[i + 1] - km[i])), float(value)
+        if km[i] - last_km > np.ptp(km) / 12:  # near a pole they crowd
+            last_km = km[i]
+            yield float(km[i] + share * (km[i + 1] - km[i])), float(value)
 
 
 def _degrees(value: float, sides: str) -> str:

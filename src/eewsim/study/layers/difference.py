@@ -32,7 +32,7 @@ def difference_layers(
             subtitle=subtitle,
             quantity="gain_s",
             label="How much sooner the first alert is received, for an epicentre here (s)",
-            basis=f"For {name}: {own.basis} For {other}: likewise, with a correction of {baseline.offset_s:+z.1f} s.",
+            basis=f"{own.basis} That is for {name}. For {other}: {baseline.agreement}",
             grid=own.grid,
             values=baseline_s - own_s,
             network=own.network,

@@ -12,8 +12,8 @@ from eewsim.study.layers.survey import Survey, require_known
 from eewsim.study.quick import Rule, quick_alert_s
 
 CELLS = 25_000
-FEWEST_FOR_OFFSET = 5
-"""Simulated alerts needed before the geometry is shifted to match them."""
+FEWEST_FOR_OFFSET, PLAIN_OFFSET_S = 5, 1.0
+"""The geometry is shifted to match the simulated alerts if they are this many, or differ from it by this much."""
 
 
 class Coverage:
@@ -35,7 +35,8 @@ class Coverage:
 
     @property
     def offset_s(self) -> float:
-        return float(np.median(self.misfits_s)) if self.misfits_s.size >= FEWEST_FOR_OFFSET else 0.0
+        median_s = float(np.median(self.misfits_s)) if self.misfits_s.size else 0.0
+        return median_s if self.misfits_s.size >= FEWEST_FOR_OFFSET or abs(median_s) > PLAIN_OFFSET_S else 0.0
 
     @cached_property
     def alert_s(self) -> Floats:
@@ -47,7 +48,7 @@ class Coverage:
     def basis(self) -> str:
         return (
             f"Computed from P travel times and typical delays, for an earthquake {self.survey.depth_km:g} km deep "
-            f"that every station picks. {self._agreement()}"
+            f"that every station picks. {self.agreement}"
         )
 
     def network_layers(self) -> list[Layer]:
@@ -83,7 +84,7 @@ class Coverage:
                 f"Magnitude expected to trigger {stations}, for an epicentre here",
                 np.where(np.isfinite(smallest), smallest, np.nan).reshape(self.grid.shape),
                 f"Computed from the median synthetic P wave of an earthquake {survey.depth_km:g} km deep, against the "
-                f"noise of each sensor. Single earthquakes and sites differ by half a unit or so.{least}",
+                f"noise of each sensor. Single earthquakes differ by half a unit or so, and S is not counted.{least}",
             ),
         ]
 
@@ -131,7 +132,9 @@ class Coverage:
     def _delivery(self) -> str:
         return f" Delivery takes {self.delivery_s:.1f} s more." if self.delivery_s >= 0.05 else ""
 
-    def _agreement(self) -> str:
+    @property
+    def agreement(self) -> str:
+        """How the geometry compares with the simulated alerts, in sentences."""
         events, misfits_s = self.survey.events(self.network), self.misfits_s
         missed = len(events) - int(events["alerted"].sum())
         misses = (
