@@ -147,9 +147,8 @@ class Coverage:
         median_s = float(np.median(misfits_s))
         by = f"{abs(median_s):.1f} s {'earlier' if median_s < 0 else 'later'}"
         if misfits_s.size < FEWEST_FOR_OFFSET:
-            return (
-                f"Simulated alerts came {by}, but with only {misfits_s.size} no correction is made.{misses}"
-            )
+            done = "times are shifted to match" if self.offset_s else "too few to correct by"
+            return f"Simulated alerts, only {misfits_s.size}, came {by}: {done}.{misses}"
         spread_s = np.quantile(np.abs(misfits_s - median_s), 0.9)
         return (
             f"Times are set {by} to match the median of {misfits_s.size:,} simulated alerts; "
