@@ -10,7 +10,7 @@ from eewsim.algorithms.events import Event, Observation
 from eewsim.algorithms.knowledge import Knowledge
 from eewsim.algorithms.listening import is_noisy
 from eewsim.algorithms.messages import Reading
-from eewsim.algorithms.wake import Kinship, is_outgrown, kinship
+from eewsim.algorithms.wake import Kinship, in_wake, kinship, standing
 from eewsim.processing.parts import Part
 from eewsim.scenario.base import Positive, Seconds
 
@@ -85,7 +85,12 @@ class PWave(Associator):
     ) -> Event | list[Observation] | None:
         reading = pick.reading
         events = sorted(events, key=lambda event: -len(event.members))
-        weak = not is_outgrown(pick)
+        strength = standing(pick)
+        if strength == 0 and any(
+            self._has(event, reading) and in_wake(event, *reading[:2]) for event in events
+        ):
+            return None
+        weak = strength < 2
         if weak and any(self._has(event, reading) and self._explained_by(event, reading) for event in events):
             return None
         for event in events:
@@ -119,7 +124,9 @@ class PWave(Associator):
     def _has(self, event: Event, reading: Reading) -> bool:
         """Whether an event that can be trusted already has its pick from the reading's station."""
         held = event.members.get(reading.station)
-        return held is not None and held.fits and not self.is_tentative(event)
+        return (
+            event.hypocentre is not None and held is not None and held.fits and not self.is_tentative(event)
+        )
 
     def _matches(self, event: Event, pick: Observation) -> bool:
         """Whether a pick comes when the hypocentre says, at a station that has no such pick yet."""
@@ -145,6 +152,11 @@ class PWave(Associator):
         held = event.members.get(reading.station)
         if len(fitting) >= SETTLED_PICKS or len(event.members) >= 2 * SETTLED_PICKS or (held and held.fits):
             return False
+        if event.alert and event.hypocentre and len(fitting) >= 4:
+            # A pick that neither fits nor lies near could drag an alert off to a second earthquake.
+            farthest_km = max(o.epicentral_km for o in event.members.values() if o.fits)
+            if event.expected(reading.station)[0] > self.apart_km + farthest_km:
+                return False
         east_km, north_km, i = event.east_km, event.north_km, reading.station
         # S takes 1.7 times as long as P, and a noisy sensor may notice nothing else.
         stretch = 2.0 if is_noisy(event.knowledge.stations[i]) and len(fitting) >= 3 else 1.0

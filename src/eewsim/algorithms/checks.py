@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Literal
 
 from eewsim.algorithms.events import Event, Observation
+from eewsim.algorithms.listening import is_noisy
 from eewsim.algorithms.messages import Reading
 from eewsim.processing.parts import Part
 from eewsim.scenario.base import Positive, Seconds, Share
@@ -98,9 +99,11 @@ class Coverage(Check):
 
 def silent_stations(event: Event, by_s: float, grace_s: float = 0.0) -> int:
     """How many of the stations around an epicentre were due to trigger by a time, have sent the data, and did not."""
-    due = (
-        (station, event.expected(station)[1])
-        for station in event.around_epicentre()
-        if station not in event.members
-    )
-    return sum(p_s <= by_s and p_s + grace_s <= event.quiet_to(station) for station, p_s in due)
+    silent = 0
+    for station in event.around_epicentre():
+        if station not in event.members:
+            _, p_s, s_s = event.expected(station)
+            # Where there is time to wait, a noisy sensor has until S.
+            due_s = s_s if grace_s and is_noisy(event.knowledge.stations[station]) else p_s
+            silent += p_s <= by_s and due_s + grace_s <= event.quiet_to(station)
+    return silent

@@ -24,6 +24,8 @@ NEAR_KM, FAR_COST = 25.0, 0.7
 """Before any picks, the odds of an epicentre fall as (1 + (distance from the first station / NEAR_KM)²)^-FAR_COST."""
 DEPTH_COST = 0.5
 """For each e-fold change of the depth from the usual one."""
+DEEP_MISFIT = 0.2
+"""A deep source must fit this well, because it half fits any picks that come at about one time."""
 S_COST = 0.3
 """For each pick that is taken for S."""
 FINEST_KM = 0.25
@@ -211,7 +213,8 @@ def _search(
                 + DEPTH_COST * abs(math.log((depths_km[index] + 5) / (depths_km[usual] + 5)))
             )
             worse += 1
-            if cost < best[0]:
+            misfit = _cost(here[1], here[2], p_s, s_s, PICK_ERROR_S, picks, silent, origins)[2]
+            if cost < best[0] and (depths_km[index] < 60 or misfit < DEEP_MISFIT):
                 best, depth, worse = (cost, here[1], here[2]), index, 0
             index += way
     _, origin_s, misfit = _cost(

@@ -35,5 +35,5 @@ def is_noisy(station: Station) -> bool:
 
 
 def sure_magnitude(station: Station) -> float:
-    """The estimate above which a noisy sensor nearby must notice P. Assumed: 5.5 for an ADXL355, and 1 more in 15 dB."""
+    """The estimate above which a noisy sensor nearby must notice P. Assumed: 5.5 for an ADXL355, +1 in 15 dB."""
     return 5.5 + (station.sensor.self_noise_db + 73.0) / 15.0

@@ -9,13 +9,15 @@ from eewsim.algorithms.events import CurrentTo, Event, Observation, Size
 from eewsim.algorithms.knowledge import Knowledge
 from eewsim.algorithms.messages import Alert, Reading
 from eewsim.algorithms.system import System
-from eewsim.algorithms.wake import in_wake, is_outgrown
+from eewsim.algorithms.wake import in_wake, standing
 from eewsim.processing.measures import Peak
 
 MEMORY_S = 600.0
 """Picks and events this far apart in time have nothing to do with each other."""
 SAME_SHAKING_S = 60.0
 """A pick's peak is compared with that of the station's picks up to this long before."""
+STRAY_KM = 90.0
+"""A pick this far off that does not fit leaves an event when it alerts."""
 CROWDED_POOL = 500
 
 
@@ -38,7 +40,7 @@ class Tracker:
         self._picks: dict[tuple[int, float], Observation] = {}
         self._heard: dict[int, list[Observation]] = {}
         self._accepted: set[Observation] = set()
-        self._aside: set[Observation] = set()
+        self._aside: dict[Observation, int] = {}
         self._echoes: set[Event] = set()
         peaks = [
             (m.motion != "displacement", name) for name, m in system.measures.items() if isinstance(m, Peak)
@@ -67,8 +69,8 @@ class Tracker:
                 return None
             self._accepted.add(observation)
             self._associate(observation, now_s)
-        elif observation in self._aside and is_outgrown(observation):
-            self._aside.remove(observation)
+        elif observation in self._aside and standing(observation) > self._aside[observation]:
+            del self._aside[observation]
             self._associate(observation, now_s)
         elif observation.event and self.system.locator and self.system.locator.uses_measures:
             self._locate(observation.event, now_s)
@@ -136,6 +138,8 @@ class Tracker:
         )
         if not last:
             self._refill_pool(event)
+            for stray in [o for o in event.members.values() if not o.fits and o.epicentral_km > STRAY_KM]:
+                event.remove(stray)
         return event.alert
 
     def interests(self) -> list[Interest]:
@@ -190,8 +194,8 @@ class Tracker:
             observation, around, self._pool, self.knowledge, system.min_stations
         )
         if placed is None:
-            if len(self._pool) == waiting and not is_outgrown(observation):
-                self._aside.add(observation)
+            if len(self._pool) == waiting:
+                self._aside[observation] = standing(observation)
             return
         if isinstance(placed, Event):
             event = placed

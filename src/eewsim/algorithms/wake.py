@@ -18,12 +18,14 @@ Kinship = Literal["unrelated", "echo", "better", "grown"]
 
 CODA_S = 30.0
 """How long after S an earthquake may still trigger a station."""
+SLOWEST_KM_S = 2.5
+"""Of ruptures, and of the waves that travel in the crust, long after the first S."""
 JUDGED_PICKS, MANY_PICKS = 6, 8
 LASTING_MAGNITUDE = 5.0
 """From this estimate on, an earthquake may still be growing when its stations trigger again."""
 LONG_MAGNITUDE = 6.0
 """From this estimate on, the magnitude may have saturated, and says nothing of the rupture's length."""
-STRONGER, OUTGROWN, FAR_STRONGER = 10.0, 25.0, 100.0
+AS_STRONG_AS_S, STRONGER, OUTGROWN, FAR_STRONGER = 5.0, 10.0, 25.0, 100.0
 """Ratios of the peaks of two picks at one station. S waves are commonly up to five times as strong as P."""
 SAME_PLACE_KM = 15.0
 WIDEST_GAP_DEG = 200.0
@@ -57,24 +59,28 @@ def kinship(event: Event, earlier: Event, apart_km: float) -> Kinship:
         return "unrelated"  # it began before any wave of the earlier one came by
     if same_place and after_s < 2.0:
         return "echo"
-    if same_place and (jump >= FAR_STRONGER or (jump >= STRONGER and sharp and not earlier.alert)):
-        return "unrelated"
-    if (
-        magnitude < LASTING_MAGNITUDE
-        and (same_place or surrounded or many)
-        and larger
-        and not jump < OUTGROWN
+    no_smaller = event.size is None or event.size.magnitude > magnitude - 0.5
+    if same_place and (
+        (jump >= FAR_STRONGER and no_smaller) or (jump >= STRONGER and sharp and not earlier.alert)
     ):
         return "unrelated"
-    if magnitude < LONG_MAGNITUDE and off_km > apart_km and (surrounded or many) and not jump < 2 * OUTGROWN:
-        return "unrelated"
     grown = off_km <= SAME_PLACE_KM and sharp and len(picks) >= JUDGED_PICKS and larger and jump >= STRONGER
-    return "grown" if grown else "echo"
+    # An estimate from the first second or two says nothing yet of whether the earthquake is over.
+    measured = sum(o.reading.seconds >= 3.0 for o in earlier.members.values()) >= min(3, len(earlier.members))
+    if measured and magnitude < LASTING_MAGNITUDE:
+        if grown or ((same_place or surrounded or many) and larger and not jump < OUTGROWN):
+            return "unrelated"
+    elif grown:
+        return "grown" if measured else "echo"
+    elsewhere = off_km > apart_km and (surrounded or many) and not jump < 2 * OUTGROWN
+    return "unrelated" if elsewhere and magnitude < LONG_MAGNITUDE else "echo"
 
 
-def is_outgrown(pick: Observation) -> bool:
-    """Whether a pick is too strong to be the S wave of what its station last noticed."""
-    return pick.peak >= OUTGROWN * pick.previous_peak > 0
+def standing(pick: Observation) -> int:
+    """Against its station's previous pick: 0 if it may be mere coda, 2 if it is too strong even for S, else 1."""
+    if not pick.previous_peak > 0:
+        return 1
+    return (pick.peak >= AS_STRONG_AS_S * pick.previous_peak) + (pick.peak >= OUTGROWN * pick.previous_peak)
 
 
 def _jump(picks: list[Observation], earlier: Event) -> float:
@@ -100,7 +106,8 @@ def in_wake(event: Event, station: int, pick_s: float) -> bool:
     distance_km, p_s, s_s = event.expected(station)
     magnitude = event.size.magnitude if event.size else 0.0
     length_km = float(rupture_length_km(min(magnitude + 1.0, 9.0))) if magnitude >= LASTING_MAGNITUDE else 0.0
-    return p_s - 5.0 - 0.02 * distance_km < pick_s < s_s + CODA_S + length_km / 2.5
+    last_s = max(s_s, event.first_pick_s + distance_km / SLOWEST_KM_S) + length_km / SLOWEST_KM_S + CODA_S
+    return p_s - 5.0 - 0.02 * distance_km < pick_s < last_s
 
 
 def _explains(event: Event, other: Event) -> bool:

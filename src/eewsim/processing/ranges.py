@@ -9,7 +9,7 @@ from pydantic import Field
 from eewsim.arrays import Floats, Ints
 from eewsim.processing.measures import Measure
 from eewsim.processing.window import Window
-from eewsim.scenario.base import Seconds
+from eewsim.scenario.base import Positive, Seconds
 
 
 class Swing(Measure):
@@ -25,10 +25,15 @@ class Swing(Measure):
 
 
 class HorizontalOverVertical(Measure):
-    """The larger horizontal range of acceleration since the pick, over the vertical one. It is small for a P wave."""
+    """The larger horizontal range of acceleration since the pick, over the vertical one: its least so far.
+
+    It is below 1 for a P wave.
+    """
 
     kind: Literal["horizontal-over-vertical"] = "horizontal-over-vertical"
-    window_s: Annotated[float, Field(ge=0.1, le=600)] = 0.5
+    window_s: Annotated[float, Field(ge=0.1, le=600)] = 1.0
+    noisiest_cm_s2: Positive = 0.02
+    """It is unknown where the noise before the pick is above this, as on MEMS sensors, which may notice only S."""
 
     @property
     def components(self) -> int:
@@ -36,13 +41,15 @@ class HorizontalOverVertical(Measure):
 
     def series(self, window: Window) -> Floats:
         ends = self.ends(window)
-        if window.components < 3:
+        before = window.trace("acceleration", 0, self.highpass_hz)[: max(window.onset // 2, 1)]
+        if window.components < 3 or before @ before > before.size * self.noisiest_cm_s2**2:
             return np.full(ends.size, np.nan)
         up, north, east = (
             running_range(window.trace("acceleration", component, self.highpass_hz), window.onset, ends)
             for component in range(3)
         )
-        return np.divide(np.maximum(north, east), up, out=np.full(ends.size, np.nan), where=up > 0)
+        ratio = np.divide(np.maximum(north, east), up, out=np.full(ends.size, np.nan), where=up > 0)
+        return np.fmin.accumulate(ratio)
 
 
 @njit(cache=True)

@@ -17,7 +17,7 @@ from eewsim.study.stored import Run
 MOST_TRACES = 30
 MOST_POINTS = 3000
 BEFORE_S, AFTER_S = 15.0, 30.0
-OWN, OTHER, ALERT = DESIGN_COLOURS[0], DESIGN_COLOURS[4], DESIGN_COLOURS[1]
+OWN, OTHER, ALERT = DESIGN_COLOURS[0], DESIGN_COLOURS[2], DESIGN_COLOURS[1]
 
 
 def draw_replay(run: Run, records: Mapping[str, Record], folder: Path) -> list[Path]:
@@ -105,7 +105,7 @@ def _traces(
     axes.set_ylim(len(labels) - 0.3, -0.7)
     axes.tick_params(length=0)
     axes.spines[["left", "bottom"]].set_visible(False)
-    keys = {"its pick": OWN, "other picks": OTHER, "first alert": ALERT}
+    keys = {"picks of the earthquake": OWN, "other picks": OTHER, "first alert": ALERT}
     handles = [
         Line2D([], [], color=c, marker="|", markersize=9, markeredgewidth=1.5, ls="") for c in keys.values()
     ]
