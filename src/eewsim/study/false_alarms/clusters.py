@@ -15,12 +15,14 @@ import numpy as np
 from eewsim.algorithms.association import Coincidence
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats, Ints
-from eewsim.randomness import key, normals, subkeys, uniforms
-from eewsim.study.false_alarms.local import Disturbance, LocalEpisode, LocalProcess, span_s
+from eewsim.randomness import generator, key, normals, subkeys, uniforms
+from eewsim.study.false_alarms.local import Disturbance, LocalEpisode, LocalProcess, choose, span_s
 from eewsim.study.false_alarms.tally import YEAR_S, Outcome, Tally
 
 SWEEP_KM_S, SWEEP_SLACK_S = 6.0, 2.5
 """Only to aim the draws: any values give the same rate in the long run."""
+SURVEYED = 40
+"""Lone disturbances of each kind that show how often the kind is heeded."""
 LONG_WINDOW_S = 15.0
 WIDEST_SHARE = 0.06
 """Of the draws, those spread over every station and second that could possibly be joined."""
@@ -105,18 +107,44 @@ class Planter:
             for net in nets_for(system, count)
         ]
         self._ends = np.cumsum([net.share for net in self.nets])
+        self._kinds = process.kinds
         self._around = lru_cache(256)(self._neighbours)
+
+    def survey(self, number: int, tally: Tally) -> float:
+        """Try lone disturbances, and from then on plant each kind about as often as its picks are heeded.
+
+        Returns the share that were.
+        """
+        process, draws = self.process, generator(self.process.seed, "local survey", number)
+        # With equal numbers of each kind, no one of them counts for more than one in this many.
+        worth = SURVEYED / max(process.kinds.values())
+        tally.tested += worth
+        aimed = {}
+        for kind, share in process.kinds.items():
+            stations, keys = (
+                draws.integers(0, end, SURVEYED).tolist() for end in (len(process.stations), 2**63)
+            )
+            lone = zip(stations, keys, draws.standard_normal(SURVEYED).tolist(), strict=True)
+            triggered, heeded = np.mean(
+                [process.heeded(Disturbance(0.0, *row, kind)) for row in lone], axis=0
+            ).tolist()
+            tally.triggered += worth * share * triggered
+            tally.heeded += worth * share * heeded
+            aimed[kind] = share * (heeded + 1 / SURVEYED)
+        self._kinds = {kind: share / sum(aimed.values()) for kind, share in aimed.items()}
+        return tally.heeded / tally.tested
 
     def trial(self, index: int, tally: Tally) -> None:
         """Plant one cluster, run it, and add what came of it."""
         process, episode_key = self.process, key(self.process.seed, "local", index)
         assert tally.draws
-        planted, shift = self._plant(episode_key)
+        planted = self._plant(episode_key)
         if not planted:
             tally.add(0.0, False)
             return
         sizes = [disturbance.size for disturbance in planted]
         scale = YEAR_S / tally.draws / sum(tilt.share * tilt.odds(sizes) for tilt in TILTS)
+        scale *= math.prod(process.kinds[d.kind] / self._kinds[d.kind] for d in planted)
         weight = scale / self.density(planted)
         tally.clusters_per_year += weight
 
@@ -127,10 +155,7 @@ class Planter:
         start_s, end_s = -process.lead_in_s(episode_key), max(d.time_s for d in planted) + process.patience_s
         others = process.between(episode_key, start_s, end_s, nearby).within(start_s, end_s)
         episode = LocalEpisode(process, [*planted, *others], episode_key)
-        if not shift:
-            tally.tested += 1
-            tally.triggered += episode.triggers(planted[0])
-        alerts = episode.run() if all(map(episode.triggers, planted)) else []
+        alerts = episode.run() if all(map(episode.heeds, planted)) else []
         tally.add(weight, any(event.issuperset(d.station for d in planted) for event in episode.events))
         for alert in alerts:
             if alert.causes.issuperset(planted):
@@ -158,7 +183,7 @@ class Planter:
                     total += net.share * ways / math.comb(count, net.size - 1)
         return total / (self.process.keys.size * rate_hz)
 
-    def _plant(self, episode_key: int) -> tuple[list[Disturbance], float]:
+    def _plant(self, episode_key: int) -> list[Disturbance]:
         """The first is at time 0. None if it has too few neighbours. Stations win by their own keys."""
         draws = np.random.default_rng(episode_key).random(3)
         net = self.nets[int(np.searchsorted(self._ends, draws[0] * self._ends[-1]))]
@@ -168,16 +193,16 @@ class Planter:
         first = int(np.argmin(uniforms(keys, 0)))
         order, apart_km = self._around(first)
         if (count := net.held(apart_km)) < net.size - 1:
-            return [], shift
+            return []
         ranks = np.argsort(uniforms(keys[order[:count]], 1))[: net.size - 1]
         stations = np.append(first, order[ranks])
         time_s = np.array([0.0, *map(net.window_at_s, apart_km[ranks].tolist())]) * uniforms(
             keys[stations], 2
         )
-        columns = (time_s, stations, keys[stations], shift * shifted + normals(keys[stations], 3))
-        return [
-            Disturbance(*row) for row in zip(*(column.tolist() for column in columns), strict=True)
-        ], shift
+        sizes = shift * shifted + normals(keys[stations], 3)
+        kinds = np.array([choose(self._kinds, draw) for draw in uniforms(keys[stations], 4).tolist()])
+        columns = (time_s, stations, keys[stations], sizes, kinds)
+        return [Disturbance(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
     def _neighbours(self, station: int) -> tuple[Ints, Floats]:
         """The other stations, nearest first, and their distances."""

@@ -108,7 +108,7 @@ class CommonEpisode(Episode):
 
     def draw(self) -> None:
         self.centre = _anywhere_in(self.simulator.world.region, self.draws)
-        self.kind = choose(self.own.kinds, self.draws.random())
+        self.kind = choose(vars(self.own.kinds), self.draws.random())
         amplitudes = self.own.amplitude_cm_s2
         self.amplitude_cm_s2 = amplitudes.median * math.exp(amplitudes.sigma * self.draws.standard_normal())
 

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from eewsim.algorithms.association import Coincidence
+from eewsim.algorithms.messages import Reading
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats, Ints
 from eewsim.network.conditions import DAY_S, Conditions
 from eewsim.network.operation import operate
+from eewsim.processing.detection import Detection
 from eewsim.processing.record import LEAD_S, Record
+from eewsim.processing.window import ticks_in
 from eewsim.randomness import key, normals, subkeys, uniform_at, uniforms
-from eewsim.scenario.base import Strict
 from eewsim.scenario.disturbances import Local
 from eewsim.signals.disturbances import LONGEST_S, SparseFeed, local_motion
 from eewsim.signals.equaliser import RATE_HZ
@@ -37,6 +39,8 @@ class Disturbance(NamedTuple):
     key: int
     size: float
     """The log of its amplitude, as a standard normal draw."""
+    kind: str = ""
+    """If empty, it is drawn from the key."""
 
 
 class FalseAlert(NamedTuple):
@@ -53,11 +57,23 @@ def span_s(system: System) -> float:
     )
 
 
-def choose(shares: Strict, draw: float) -> str:
+def _passes(system: System, station: int, pick: Detection) -> bool:
+    """Whether some reading of a pick would satisfy the checks on picks."""
+    plan, whole = system.plan, min(pick.gap_tick, pick.clip_tick) - 1
+    ticks = [*range(0, plan.p_ticks, ticks_in(system.report_s)), plan.p_ticks, plan.ticks]
+    readings = (
+        Reading(
+            station, pick.pick_s, plan.rows, pick.series[:, : t + 1], min(t, whole, pick.series.shape[1] - 1)
+        )
+        for t in ticks
+    )
+    return any(all(check.accepts_pick(reading) for check in system.checks.values()) for reading in readings)
+
+
+def choose(shares: Mapping[str, float], draw: float) -> str:
     """One of the kinds, by its share."""
-    weights = vars(shares)
-    ends = list(accumulate(weights.values()))
-    return list(weights)[bisect_right(ends, draw * ends[-1])]
+    ends = list(accumulate(shares.values()))
+    return list(shares)[bisect_right(ends, draw * ends[-1])]
 
 
 class LocalProcess:
@@ -69,6 +85,8 @@ class LocalProcess:
         self.systems = [s for s in deployment.network.systems if s.min_stations <= len(self.stations)]
         """Those that have stations enough to alert."""
         self.keys = np.array([key(self.seed, "local", station.code) for station in self.stations], np.uint64)
+        shares = vars(settings.kinds)
+        self.kinds = {kind: share / sum(shares.values()) for kind, share in shares.items() if share}
         self.rate_hz = settings.per_station_day / DAY_S
         self.patience_s = max((system.association.patience_s for system in self.systems), default=0.0)
         self.memory_s = self.patience_s + WAKE_S
@@ -107,6 +125,15 @@ class LocalProcess:
                 runs.append([disturbance])
         return [replace(self._record(run), start_s=run[0].time_s - offset_s - LEAD_S) for run in runs]
 
+    def heeded(self, disturbance: Disturbance) -> tuple[bool, bool]:
+        """Whether it triggers its station when alone, and whether its pick then passes the checks."""
+        feed, gain = (
+            SparseFeed([self._record([disturbance])]),
+            self.stations[disturbance.station].defects.gain,
+        )
+        picks = [(system, pick) for system in self.systems for pick in feed.detections(system.plan, (), gain)]
+        return bool(picks), any(_passes(system, disturbance.station, pick) for system, pick in picks)
+
     def _record(self, run: Sequence[Disturbance]) -> Record:
         deployment, station, amplitudes = self.deployment, run[0].station, self.settings.amplitude_cm_s2
         onsets = [round((LEAD_S + d.time_s - run[0].time_s) * RATE_HZ) for d in run]
@@ -114,11 +141,8 @@ class LocalProcess:
         motion = np.zeros((3, onsets[-1] + after), np.float32)
         for disturbance, onset in zip(run, onsets, strict=True):
             draws = np.random.default_rng(disturbance.key)
-            kind, quantity = (
-                choose(self.settings.kinds, draws.random()),
-                self.stations[station].sensor.quantity,
-            )
-            shape = local_motion(kind, draws, motion.shape[1] - onset, quantity)
+            drawn, quantity = choose(self.kinds, draws.random()), self.stations[station].sensor.quantity
+            shape = local_motion(disturbance.kind or drawn, draws, motion.shape[1] - onset, quantity)
             motion[:, onset:] += amplitudes.median * math.exp(amplitudes.sigma * disturbance.size) * shape
         return self.synthesizer.sense(
             run[0].key, deployment.array, [station], 0.0, [motion[: deployment.components]]
@@ -152,12 +176,14 @@ class LocalEpisode:
         self.events: list[set[int]] = []
         """After `run`, the stations that fit each event that the centre opened."""
 
-    def triggers(self, disturbance: Disturbance) -> bool:
+    def heeds(self, disturbance: Disturbance) -> bool:
+        """Whether it gives a pick that could take part in an alert."""
         station = disturbance.station
         feed, gain = self._feed(station), self._process.stations[station].defects.gain
         error_s = self._clock_error_s(station)
         return any(
             self._behind(station, detection.pick_s + error_s) == disturbance
+            and _passes(system, station, detection)
             for system in self._process.systems
             for detection in feed.detections(system.plan, (), gain)
         )

@@ -59,9 +59,10 @@ class Tally:
     clusters_per_year: float = 0.0
     """Of local disturbances: those near enough in place and time, whether they trigger or not."""
     cluster_size: int = 0
-    tested: int = 0
-    triggered: int = 0
-    """Of the local disturbances `tested`, which were drawn without bias."""
+    tested: float = 0.0
+    triggered: float = 0.0
+    heeded: float = 0.0
+    """Of the lone disturbances `tested`: those that triggered, and those whose picks also passed the checks."""
 
     def add(self, weight: float, near: bool) -> None:
         """Count an episode."""
@@ -150,9 +151,9 @@ def _unseen(tallies: Sequence[Tally]) -> float:
     clusters, tested = sum(t.clusters_per_year for t in tallies), sum(t.tested for t in tallies)
     if not (clusters and tested):
         return heaviest
-    # There can be no more alerts than clusters whose members all trigger.
-    triggered = sum(tally.triggered for tally in tallies)
-    share = Estimate(triggered, triggered, 1.0).interval()[1] / tested
+    # There can be no more alerts than clusters whose members are all heeded.
+    heeded = sum(tally.heeded for tally in tallies)
+    share = Estimate(heeded, heeded, 1.0).interval()[1] / tested
     return min(heaviest, clusters * min(share, 1.0) ** tallies[0].cluster_size / NONE_SEEN)
 
 

@@ -18,10 +18,10 @@ from eewsim.study.false_alarms.tally import YEAR_S, Outcome, Tally
 from eewsim.study.simulation import Deployment, Simulator
 from eewsim.study.tasks import Chunk
 
-CLUSTERS_PER_YEAR, FEWEST_CLUSTERS, MOST_CLUSTERS = 200, 2000, 6000
+CLUSTERS_PER_YEAR, FEWEST_CLUSTERS, MOST_CLUSTERS = 200, 1200, 5000
 EPISODES_PER_YEAR, FEWEST_EPISODES, MOST_EPISODES = 10, 150, 500
 """What the weighted method draws by default."""
-USUAL_BYSTANDERS, USUAL_STATIONS, LEAST_EFFORT = 5.0, 150, 0.3
+USUAL_BYSTANDERS, USUAL_STATIONS, LEAST_EFFORT = 3.0, 150, 0.3
 """With more ordinary disturbances around a cluster, or more stations, episodes are dearer and fewer are drawn."""
 CLUSTERS_PER_TASK, EPISODES_PER_TASK, DISTURBANCES_PER_TASK = 250, 10, 3000
 BUSY_SHARE = 0.2
@@ -47,6 +47,7 @@ class Clusters(NamedTuple):
         process = _process(simulator, self.design)
         planter, needed = Planter(process), min(system.min_stations for system in process.systems)
         tally = Tally(process.deployment.design.name, "local", self.draws, cluster_size=needed)
+        planter.survey(self.first, tally)
         for index in range(self.first, min(self.first + CLUSTERS_PER_TASK, self.draws)):
             planter.trial(index, tally)
         return _chunk([tally])
@@ -145,7 +146,7 @@ def _local_tasks(simulator: Simulator, design: int) -> Sequence[Clusters | Stret
     usual = np.clip(CLUSTERS_PER_YEAR * years, FEWEST_CLUSTERS, MOST_CLUSTERS)
     if settings.method == "weighted":
         if not _is_busy(process):
-            draws = process.settings.episodes or round(usual * _effort(at_once / USUAL_BYSTANDERS))
+            draws = process.settings.episodes or round(usual * _cluster_effort(process, at_once))
             return [Clusters(design, first, draws) for first in range(0, draws, CLUSTERS_PER_TASK)]
         enough_s = max(8 * (process.settings.episodes or usual) / all_hz, 20 * process.memory_s)
         years = min(years, enough_s / YEAR_S)
@@ -153,6 +154,13 @@ def _local_tasks(simulator: Simulator, design: int) -> Sequence[Clusters | Stret
     _require_feasible(simulator, "local", count, MOST_PLAIN_DISTURBANCES)
     parts = math.ceil(count / max(DISTURBANCES_PER_TASK, 10 * at_once, min(count / 64, 1e6)))
     return [Stretch(design, part, parts, years) for part in range(parts)]
+
+
+def _cluster_effort(process: LocalProcess, at_once: float) -> float:
+    """A cluster with a member that goes unheeded is dropped early, so more can be drawn where many are."""
+    heeded = Planter(process).survey(-1, Tally("", "local"))
+    run = heeded ** min(system.min_stations for system in process.systems)
+    return max(1 / (0.5 + run * (0.5 + at_once / USUAL_BYSTANDERS)), LEAST_EFFORT)
 
 
 def _is_busy(process: LocalProcess) -> bool:
@@ -172,12 +180,12 @@ def _episode_count(simulator: Simulator, cause: str, deployment: Deployment) -> 
             generator(simulator.world.seed, "disturbances", cause).poisson(own.per_year * settings.years)
         )
     usual = np.clip(EPISODES_PER_YEAR * settings.years, FEWEST_EPISODES, MOST_EPISODES)
-    effort = _effort(len(deployment.design.stations) / USUAL_STATIONS) if cause == "teleseism" else 1.0
+    effort = (
+        np.clip(USUAL_STATIONS / len(deployment.design.stations), LEAST_EFFORT, 1.0)
+        if cause == "teleseism"
+        else 1.0
+    )
     return (own.episodes or round(usual * effort)) if own.per_year else 0
-
-
-def _effort(dearness: float) -> float:
-    return min(max(1 / dearness, LEAST_EFFORT), 1.0)
 
 
 def _require_feasible(simulator: Simulator, cause: str, count: float, limit: float) -> None:

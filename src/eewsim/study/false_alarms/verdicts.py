@@ -101,8 +101,8 @@ def judge_overlap(
     least = min(threshold(system, reference_magnitude) for system in systems)
     unwarned = [
         quake.magnitude
-        for index, (quake, _) in enumerate(origins)
-        if quake.magnitude >= least and not any(own[index] and not own[index].cancelled for own in pairings)
+        for (quake, _), *own in zip(origins, *pairings, strict=True)
+        if quake.magnitude >= least and not any(alert and not alert.cancelled for alert in own)
     ]
     merged = sum(
         any(not alert.cancelled and alert.states(magnitude - COVERS_WITHIN) for alert in matched)
