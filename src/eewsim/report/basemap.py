@@ -76,6 +76,7 @@ class BaseMap:
         self._room = Room(MAP_PT, self._height_pt)
         self._names: list[tuple[float, float, str, dict[str, Any]]] = []
         self._contours: list[tuple[str, Floats]] = []
+        self._edges: list[list[float]] = []
         self._letters: list[Outline] = []
         self._towns = 0
         self._placement: Placement | None = None
@@ -116,7 +117,10 @@ class BaseMap:
             tint.set_clip_path(path_of(geometry), self.axes.transData)
         self.shape(edge, color="white", linewidth=look["linewidth"] + 1.0, alpha=0.8)
         self.shape(edge, label, **look)
-        self._room.spare(self._in_points(*shapely.get_coordinates(edge.segmentize(6 / self._pt_per_km)).T))
+        spots = self._in_points(*shapely.get_coordinates(edge.segmentize(6 / self._pt_per_km)).T)
+        self._room.spare(spots)
+        if not shaded:
+            self._edges += spots[:: len(spots) // 100 + 1].tolist()
 
     def contour(self, line_km: Floats, label: str) -> None:
         """Write a value somewhere on a line of (east, north) rows, if there is room."""
@@ -274,6 +278,8 @@ class BaseMap:
         self._draw_scale_bar()
         for x, y, name, options in self._names:
             self._label(x, y, name, **options)
+        for x, y in self._edges:  # a site's name may cross an outline; a town's may not
+            self._room.take_around(x, y, 0.5)
         self._draw_towns()
         self._draw_contour_labels()
         if self._letters:
