@@ -28,13 +28,25 @@ CASES = {
     "deep": (grid(40, (-100, 100), (-100, 100)), quake_at(10, 5, 140, 6.5), 15),
     "sparse": (grid(100, (-200, 200), (-200, 200)), quake_at(30, 40, 10, 6.8), 10),
     "phones that notice S": (grid(20, (-60, 60), (-60, 60), "phone"), quake_at(3, 4, 10, 5.8), 15),
-    "deaf among keen": (grid(40, (-60, 60), (-60, 60), "broadband") + grid(10, (-20, 20), (-20, 20), "phone"), quake_at(3, 4, 10, 4.2), 10),
-    "long rupture": (grid(30, (-30, 30), (-60, 300)), quake_at(5, 0, 10, 7.9, strike_deg=0, direction="forward"), 15),
+    "deaf among keen": (
+        grid(40, (-60, 60), (-60, 60), "broadband") + grid(10, (-20, 20), (-20, 20), "phone"),
+        quake_at(3, 4, 10, 4.2),
+        10,
+    ),
+    "long rupture": (
+        grid(30, (-30, 30), (-60, 300)),
+        quake_at(5, 0, 10, 7.9, strike_deg=0, direction="forward"),
+        15,
+    ),
     "late and repeated packets": ([replace(s, link=UNRELIABLE) for s in SQUARE], M6, 5),
-    "the nearest report last": ([replace(s, link=Link(latency_s=40.0 * (error_km(s, M6) < 40))) for s in SQUARE], M6, 5),
+    "the nearest report last": (
+        [replace(s, link=Link(latency_s=40.0 * (error_km(s, M6) < 40))) for s in SQUARE],
+        M6,
+        5,
+    ),
     "clock early": (with_nearest(TEN, M6, defects=Defects(clock_offset_s=-5.0)), M6, 5),
     "clock late": (with_nearest(TEN, M6, defects=Defects(clock_offset_s=5.0)), M6, 5),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -131,7 +132,12 @@ def _estimates(
     size: Axes, place: Axes, alerts: pd.DataFrame, quake: "pd.Series | None", event_id: str | None
 ) -> None:
     for (name, _), own in alerts.groupby(["event_id", "alert_id"], sort=False):
-        look = {"color": OWN if name == event_id else OTHER, "where": "post", "marker": "o", "markersize": 2}
+        look: dict[str, Any] = {
+            "color": OWN if name == event_id else OTHER,
+            "where": "post",
+            "marker": "o",
+            "markersize": 2,
+        }
         size.step(own["alert_s"], own["magnitude"], **look)
         if quake is None:
             place.step(own["alert_s"], own["stations"], **look)

@@ -20,7 +20,7 @@ START_S = -20.0
 WITHIN_KM = 300.0
 TAIL_S = 10.0
 """Added to the end of strong shaking, or to the run's pick if that is later, so that its windows are whole."""
-BYTES_PER_SAMPLE, BYTES_PER_STATION = 1.6, 12_000
+BYTES_PER_SAMPLE, BYTES_PER_STATION = 1.0, 9_000
 """Measured on exported files, for the estimate of their size."""
 SAMPLED_EARTHQUAKES = 20
 BATCH = 50

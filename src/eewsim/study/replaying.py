@@ -137,8 +137,9 @@ def _timing(
 
 
 def _scored_world(world: World, quake: Earthquake | None) -> World:
-    placed = [*world.designs[0].stations, *([quake] if quake else [])]
-    lat, lon = [p.lat for p in placed], [p.lon for p in placed]
+    lat, lon = zip(*((s.lat, s.lon) for s in world.designs[0].stations), strict=True)
+    if quake:
+        lat, lon = (*lat, quake.lat), (*lon, quake.lon)
     region = Region.around([*lat, *world.sites.points.lat], [*lon, *world.sites.points.lon], 30.0)
     quakes = Earthquakes([FixedSource([quake] if quake else [])])
     world = replace(world, earthquakes=quakes, region=world.region if world.scenario.region else region)

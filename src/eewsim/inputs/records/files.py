@@ -49,7 +49,7 @@ def read_files(folder: Path, account: Account) -> Contents:
         except Exception as error:  # ObsPy's readers raise anything at all, even bare Exception
             passed["damaged"].append(f"{name}: {shortened(error)}")
     for kind, what, remedy in (
-        ("stray", "files that hold no waveforms, stations or origin", None),
+        ("stray", "files that hold no waveforms, stations or catalogue origin", None),
         ("archive", "archives, left out", "Unpack them."),
         ("huge", "files of more than 2 GB, left out", "Cut them to the time of the earthquake."),
         ("damaged", "files that cannot be read, left out", "Fetch them again."),
