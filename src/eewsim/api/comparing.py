@@ -65,9 +65,10 @@ def compare(
             comparison.failures, notes = failures_of(comparison.designs)
             comparison.notes += notes
         comparison.write(stage)
-        if figures:
-            from eewsim.report.comparison import draw_comparison
+    if figures:
+        from eewsim.report.comparison import draw_comparison
 
+        with staged(folder, adding=True) as stage:  # apart, so that stopping here loses no table
             draw_comparison(comparison, stage, maps=True)
     comparison.path = folder
     return comparison

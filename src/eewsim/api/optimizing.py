@@ -51,9 +51,10 @@ def optimize(
             name: {"file": str(Path(file).resolve())} for name, file in files.items() if file is not None
         }
         placement = Placer(loaded, network, add, given | named).place(stage, workers, progress)
-        if figures:
-            from eewsim.report.placement import draw_placement
+    if figures:
+        from eewsim.report.placement import draw_placement
 
+        with staged(folder, adding=True) as stage:  # apart, so that stopping here loses no table
             draw_placement(placement, stage)
     placement.path = folder
     return placement

@@ -32,7 +32,7 @@ def draw_placement(placement: Placement, folder: Path) -> list[Path]:
 def _map(placement: Placement, region: Region) -> BaseMap:
     world, steps = placement.world, placement.steps
     present = world.designs[0]
-    chart = BaseMap(region, f"Where to improve {present.name}", f"For the {placement.label}")
+    chart = BaseMap(region, f"Where to improve the network {present.name}", f"For the {placement.label}")
     chart.faults(world.faults)
     lat, lon = [s.lat for s in present.stations], [s.lon for s in present.stations]
     chart.stations(lat, lon, "Present station")

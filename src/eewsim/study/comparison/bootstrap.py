@@ -56,7 +56,7 @@ class Sample:
 
     def ratio(self, top: Floats, bottom: Floats | Bools, scale: float = 1.0) -> Estimate:
         """The weighted sum of `top` over that of `bottom`, times `scale`."""
-        terms = np.array([top * scale, bottom]) * self.weights
+        terms = np.array([top * scale, bottom], float) * self.weights
         sums = np.zeros((2, self._drawn.shape[1]))
         for first in range(0, self.weights.size, _BLOCK):
             sums += terms[:, first : first + _BLOCK] @ self._drawn[first : first + _BLOCK].astype(float)

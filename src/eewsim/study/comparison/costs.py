@@ -47,4 +47,4 @@ def on_front(cost: Floats, merit: Floats) -> Bools:
     """
     merit = np.nan_to_num(merit, nan=-np.inf, neginf=-np.inf)
     as_good = (cost[:, None] <= cost) & (merit[:, None] >= merit)
-    return ~(as_good & ~as_good.T).any(axis=0)
+    return (as_good & ~as_good.T).sum(axis=0) == 0

@@ -11,6 +11,7 @@ class Wording(NamedTuple):
     """How to say that a metric is lower or higher. `{}` takes the size, and `own` the design's value."""
 
     subject: str
+    """Empty for one that is mentioned only when it is resolved."""
     lower: str
     higher: str
     scale: float = 1.0
@@ -32,6 +33,9 @@ WORDINGS = {
         "warns {own:.1%} of shaken people in time, {} points fewer",
         "warns {own:.1%} of shaken people in time, {} points more",
         100,
+    ),
+    "people_unnecessary": Wording(
+        "", "needlessly alerts {} fewer {unit}", "needlessly alerts {} more {unit}"
     ),
     "false_alarms_per_year": Wording(
         "false alarms", "raises {} fewer false alarms a year", "raises {} more false alarms a year"
@@ -71,9 +75,9 @@ def doubts(rows: Mapping[str, Row]) -> str:
     """What is not resolved about a design, and how many earthquakes would resolve it. Empty if nothing."""
     parts = []
     for row in _told(rows):
-        if row["verdict"] != "unresolved":
-            continue
         wording = WORDINGS[row["metric"]]
+        if row["verdict"] != "unresolved" or not wording.subject:
+            continue
         unit = " points" if wording.scale == 100 else " s" if row["unit"] == "s" else " a year"
         change, low, high = (wording.scale * row[f"difference{end}"] for end in ("", "_low", "_high"))
         facts = [f"{'+' if change > 0 else ''}{amount(change)}{unit}"] if math.isfinite(change) else []
@@ -101,7 +105,9 @@ def _clause(row: Row, rows: Mapping[str, Row]) -> str:
     size = abs(row["difference"]) * wording.scale
     if math.isinf(size):
         return "has no median alert time" if sign > 0 else "alerts most earthquakes"
-    text = (wording.higher if sign > 0 else wording.lower).format(amount(size), own=row["value"])
+    text = (wording.higher if sign > 0 else wording.lower).format(
+        amount(size), own=row["value"], unit=row["unit"]
+    )
     if row["metric"] == "cost":
         return text
     near, far = sorted(sign * wording.scale * row[f"difference_{end}"] for end in ("low", "high"))

@@ -123,7 +123,7 @@ def coarsened(places: Places, most: int) -> Places:
     while people.size > most:
         x, y, z = (np.floor(xyz_km / cell_km) + 2**15).astype(np.int64)
         cell = np.unique((x << 32) | (y << 16) | z, return_inverse=True)[1]
-        merged = np.bincount(cell, people)
+        merged = np.bincount(cell, people).astype(float)
         xyz_km = np.array([np.bincount(cell, people * axis) for axis in xyz_km]) / merged
         vs30_m_s, people, cell_km = np.bincount(cell, people * vs30_m_s) / merged, merged, 1.3 * cell_km
     east, north, up = xyz_km

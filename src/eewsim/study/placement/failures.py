@@ -33,7 +33,8 @@ def failures_of(designs: Sequence[Results]) -> tuple[pd.DataFrame, list[str]]:
 
 def failure_benefits(world: World) -> tuple[Benefits, str]:
     """Earthquakes enough to reach every station, and a note of where they come from."""
-    goal, quakes, source = Goal("people", next(iter(world.users.values()))), None, ""
+    goal, source = Goal("people", next(iter(world.users.values()))), ""
+    quakes: Sequence[Earthquake] = ()
     with suppress(InputError):
         redrawing = Redrawing.of(world)
         if redrawing.groups and redrawing.files_unchanged:

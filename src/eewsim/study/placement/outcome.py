@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from eewsim.errors import Problem
@@ -150,15 +151,16 @@ class Placement:
 def gain_row(method: str, metric: str, before: Estimate, after: Estimate) -> dict[str, Any]:
     """A row of gains.csv. A gain is positive when it is for the better."""
     measure, count = MEASURES[metric], after.shares.size
-    gain = difference(*(after, before)[:: measure.sign], paired=True)
+    gain = difference(after, before, True) if measure.sign > 0 else difference(before, after, True)
+    most = 1.0 if measure.unit == "share" else math.inf
     return {
         "method": method,
         "metric": metric,
         "baseline_value": before.value,
         "value": after.value,
         "gain": gain.value,
-        "gain_low": gain.low,
-        "gain_high": gain.high,
+        "gain_low": float(np.maximum(gain.low, -most)),
+        "gain_high": float(np.minimum(gain.high, most)),
         "unit": measure.unit,
         "verdict": verdict(gain, more_is_better=True),
         "earthquakes": count,

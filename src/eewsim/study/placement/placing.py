@@ -34,6 +34,7 @@ from eewsim.study.world import World, build_world, load_scenario
 DEFAULT_WARNING_S = 5.0
 RANDOM_PLACEMENTS = 100
 MOST_ADDED = 1000
+CROWDED_KM = 3.0
 _SIMULATED_WORK = 20
 """For the progress bar: a simulated earthquake takes about as long as this many tabulated ones."""
 
@@ -89,11 +90,15 @@ class Placer:
                 lambda n: tick(_SIMULATED_WORK * n),
             )
             found = confirming.estimates(trials, board.rule.min_magnitude, world.seed)
+            found = {
+                metric: found[metric] for metric in (METRIC_OF[goal.objective], *found)
+            }  # the objective comes first
             gains += [
                 gain_row("simulation", m, *pair) for m, pair in found.items() if not math.isnan(pair[0].value)
             ]
         tick(total)
         self._tell(redrawing, board, unseen)
+        self._warn_of_crowding(chosen)
         self.ledger.checksums |= world.checksums
         table = pd.DataFrame([{"network": self.name, **row} for row in gains])
         placement = Placement(
@@ -287,6 +292,20 @@ class Placer:
         changes = {"name": f"{self.world.name[:180]}-optimized", f"networks.{self.name}": network}
         path.write_text(self.loaded.resolved_yaml(self._changes | changes), encoding="utf-8")
         return self_contained(only_networks(build_world(load_scenario(path)), [self.design.name, self.name]))
+
+    def _warn_of_crowding(self, chosen: list[int]) -> None:
+        """P arrivals count stations that stand together as so many; a locator gets little more than one from them."""
+        new = self.options.points[[index for index in chosen if self.options.new[index]]]
+        crowded = sum(
+            (new.distance_km(lat, lon) < CROWDED_KM).sum() > 1
+            for lat, lon in zip(new.lat, new.lon, strict=True)
+        )
+        if crowded and not self.settings.min_spacing_km:
+            cause = (
+                f"{crowded} new stations are within {CROWDED_KM:g} km of one another, "
+                "where they locate poorly and may share a disturbance"
+            )
+            self.ledger.warn(("optimize",), cause, "Spread them with --min-spacing-km.")
 
     def _tell(self, redrawing: Redrawing, board: Board, unseen: Board) -> None:
         note, seen = self.ledger.note, len(board.weights)
