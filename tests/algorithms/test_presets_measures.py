@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from eewsim.processing.jma_intensity import JmaAcceleration, jma_filter_gain, jma_intensity
-from eewsim.processing.onset import BackAzimuth, OnsetSlope
+from eewsim.processing.onset import BackAzimuth, OnsetSlope, OverDrift
 from eewsim.processing.picker import pick
 from eewsim.processing.record import Record
 from eewsim.processing.strongmotion import Cav, Energy, Level, ShakingPeak
@@ -14,7 +14,7 @@ from eewsim.processing.window import Window
 
 ONSET_S = 10.0
 SHAKING = [ShakingPeak(window_s=30), Cav(window_s=30), Energy(window_s=30), JmaAcceleration(window_s=30)]
-EVERY = [*SHAKING, BackAzimuth(), OnsetSlope()]
+EVERY = [*SHAKING, BackAzimuth(), OnsetSlope(), OverDrift()]
 
 
 def record_of(motion, rate_hz=100.0, quantity="acceleration", shares=(0.5, 1.0, 0.25), seconds=45):
@@ -110,6 +110,13 @@ def test_the_level_trigger_fires_once_a_burst_and_not_on_offsets_or_gaps(quantit
     record.samples[:, 400:700] = np.nan
     assert [p.pick_s for p in pick(record, Level(level_cm_s2=60))] == pytest.approx([10.3, 30.3], abs=0.45)
     assert not pick(record, Level(level_cm_s2=110))
+
+
+def test_the_level_trigger_keeps_above_a_noisy_sensors_own_noise():
+    record = record_of(lambda t: hum(t) * (t > 20))
+    record.samples[:] += np.random.default_rng(1).normal(0, 3, record.samples.shape)
+    assert [p.pick_s for p in pick(record, Level())] == pytest.approx([30], abs=0.1)
+    assert pick(record, Level(over_noise=0))[0].pick_s < ONSET_S
 
 
 @pytest.mark.parametrize("polarity", [1, -1])

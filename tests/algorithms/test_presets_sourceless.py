@@ -40,16 +40,22 @@ def test_onsite_warns_only_its_own_surroundings_three_seconds_after_p():
 
 
 def test_onsite_follows_wu_and_kanamori():
-    alert = Desk("onsite").tell(0, 0.0, pd_cm=1.0, pv_cm_s=3.0, tau_c_s=1.0)
+    alert = Desk("onsite").tell(0, 0.0, pd_cm=1.0, pd_over_drift=50, tau_c_s=1.0)
     assert alert.magnitude == pytest.approx(5.787)
     assert alert.forecast.at(places((0, 0)), "pgv_cm_s") == pytest.approx(10**1.642, rel=0.01)
 
 
+def test_onsite_does_not_take_a_cheap_sensors_drift_for_a_large_earthquake():
+    trial = Trial("onsite", grid(20, 20, 20), sensor="mems", min_magnitude=4.5)
+    assert sum(bool(trial.run(quake(3.0, 2, 1, seed=seed))) for seed in range(20)) <= 1
+    assert trial.run(quake(6.8))
+
+
 def test_a_foreshock_does_not_use_up_an_onsite_station():
     desk = Desk("onsite")
-    assert desk.tell(0, 0.0, pd_cm=0.02, pv_cm_s=0.2, tau_c_s=0.4)
-    assert desk.tell(0, 4.0, pd_cm=0.05, pv_cm_s=0.5, tau_c_s=0.6) is None, "its S wave"
-    assert desk.tell(0, 11.0, pd_cm=1.0, pv_cm_s=3.0, tau_c_s=2.0).magnitude > 6.5
+    assert desk.tell(0, 0.0, pd_cm=0.02, pd_over_drift=50, tau_c_s=0.4)
+    assert desk.tell(0, 4.0, pd_cm=0.05, pd_over_drift=50, tau_c_s=0.6) is None, "its S wave"
+    assert desk.tell(0, 11.0, pd_cm=1.0, pd_over_drift=50, tau_c_s=2.0).magnitude > 6.5
 
 
 @pytest.mark.parametrize(("measure", "values"), [("pga_cm_s2", (25, 60, 120)), ("cav_cm_s", (25, 45, 75))])

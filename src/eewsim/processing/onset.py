@@ -1,4 +1,4 @@
-"""What the first second of P tells one station of where it came from."""
+"""What the first seconds of P tell one station: where it came from, and whether it stands out of the drift."""
 
 from typing import Annotated, Literal
 
@@ -33,6 +33,17 @@ class BackAzimuth(Measure):
         up, *level = (window.trace("displacement", k, self.highpass_hz)[window.onset :] for k in range(3))
         north, east = (np.cumsum(up * trace)[last] for trace in level)
         return np.where(north * east == 0, np.nan, np.degrees(np.arctan2(-east, -north)) % 360)
+
+
+class OverDrift(Measure):
+    """Pd over the largest vertical displacement in the seconds before the pick."""
+
+    kind: Literal["over-drift"] = "over-drift"
+
+    def series(self, window: Window) -> Floats:
+        trace = window.trace("displacement", 0, self.highpass_hz)
+        drift_cm = np.abs(trace[: window.onset]).max(initial=1e-12)
+        return running_peak(trace, window.onset, self.ends(window)) / drift_cm
 
 
 class OnsetSlope(Measure):

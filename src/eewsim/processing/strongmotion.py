@@ -18,6 +18,7 @@ from eewsim.processing.window import TICK_S, Window, ticks_in
 from eewsim.scenario.base import NonNegative, Positive
 
 Motion = Literal["acceleration", "velocity", "displacement"]
+NOISE_S = 2.0
 
 
 class Level(Trigger):
@@ -29,6 +30,8 @@ class Level(Trigger):
     lowpass_hz: Positive | None = 12.0
     quiet_s: Annotated[float, Field(ge=1, le=600)] = 10.0
     """It fires again only after this long below the level."""
+    over_noise: NonNegative = 6.0
+    """On a noisy channel the level rises to this many times the rms of its quietest two seconds so far."""
 
     @property
     def components(self) -> int:
@@ -43,8 +46,9 @@ class Level(Trigger):
         above = np.zeros(record.samples.shape[1], np.bool_)
         sections = highpass(self.highpass_hz, rate_hz), lowpass(self.lowpass_hz, rate_hz)
         differencing_hz = rate_hz if record.quantity == "velocity" else 0.0
+        levels = self.level_cm_s2, self.over_noise
         for component in record.samples:
-            _mark_above(component, *sections, differencing_hz, self.level_cm_s2, above)
+            _mark_above(component, sections, differencing_hz, levels, max(1, round(NOISE_S * rate_hz)), above)
         loud = np.flatnonzero(above)
         fired = loud[np.diff(loud, prepend=-np.inf) > self.quiet_s * rate_hz]
         return np.column_stack([fired, fired])
@@ -52,19 +56,30 @@ class Level(Trigger):
 
 @njit(cache=True, fastmath=FUSED)
 def _mark_above(
-    samples: Floats, first: Section, second: Section, differencing_hz: float, level: float, above: np.ndarray
+    samples: Floats,
+    sections: tuple[Section, Section],
+    differencing_hz: float,
+    levels: tuple[float, float],
+    block: int,
+    above: np.ndarray,
 ) -> None:
     memory1 = memory2 = AT_REST
     offset = previous = np.nan
+    level, power, count = np.inf, 0.0, 0
     for i in range(samples.size):
         if offset != offset:
             offset = samples[i]
         x = (samples[i] - previous) * differencing_hz if differencing_hz else samples[i] - offset
         previous = samples[i]
-        y, memory1 = step(first, memory1, x if x == x else memory1[0] - memory1[2])
-        y, memory2 = step(second, memory2, y)
-        if abs(y) >= level:
-            above[i] = True
+        # Through a gap the high-pass is fed the channel's baseline, so that no step follows it.
+        y, memory1 = step(sections[0], memory1, x if x == x else memory1[0] - memory1[2])
+        y, memory2 = step(sections[1], memory2, y)
+        if x == x:
+            above[i] |= abs(y) >= level
+            power, count = power + y * y, count + 1
+        if count == block:
+            level = min(level, max(levels[0], levels[1] * np.sqrt(power / block)))
+            power, count = 0.0, 0
 
 
 class ShakingMeasure(Measure):

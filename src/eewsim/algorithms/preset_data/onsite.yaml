@@ -1,6 +1,6 @@
 title: On-site warning from tau_c and Pd
 source: Wu & Kanamori (2008), Sensors 8, 1
-status: as published, with a gate on Pd and a radius of our own
+status: as published, with gates on Pd and a radius of our own
 notes: >-
   Each station predicts the PGV around itself from 3 s of P. Its warning still crosses the station's link, so give
   that no delay for a device that sounds on the spot. The magnitude is the mean over the first four stations.
@@ -8,12 +8,12 @@ works_with: [waveform, statistical]
 needs_waveforms_for: Pd and tau_c at each station
 measures:
   pd_cm: {kind: peak, motion: displacement, window_s: 3}
-  pv_cm_s: {kind: peak, motion: velocity, window_s: 3, highpass_hz: 0.5}
+  pd_over_drift: {kind: over-drift, window_s: 3}
   tau_c_s: {kind: tau-c, window_s: 3}
 checks:
   # In weaker motion, tau_c and Pd measure the sensor's drift.
   pd: {kind: range, measure: pd_cm, min: 0.01, after_s: 3}
-  pv: {kind: range, measure: pv_cm_s, min: 0.03}
+  drift: {kind: range, measure: pd_over_drift, min: 4}
 association: {kind: gathering, measure: pd_cm, max_km: 500}
 magnitude:
   kind: earliest
