@@ -84,12 +84,14 @@ def _read(run: Run, samples: dict[str, Sample], most_sites: int, with_others: bo
     table = read_table(run.path / "events.csv", _EVENTS).sort_values("event_id", kind="stable")
     events = dict(iter(table.groupby("network", sort=False)))
     ids = pd.Index(table["event_id"].unique())
+    if ids.empty or not run.networks:
+        raise refuse(
+            "has no scored earthquake to compare on", "A replay needs the earthquake's origin.", run.path
+        )
     for name in run.networks:
         if name not in events or not ids.equals(pd.Index(events[name]["event_id"])):
             cause = f"does not hold each earthquake once for the network {name!r}"
             raise refuse(cause, "Run the study again.", run.path / "events.csv")
-    if not run.networks:
-        raise refuse("has no network to compare", "Run a scenario that has one.", run.path)
     first = events[run.networks[0]]
     identity = _identity(run, first) if with_others else ""
     if identity not in samples:

@@ -40,7 +40,7 @@ def failure_benefits(world: World) -> tuple[Benefits, str]:
         if redrawing.groups and redrawing.files_unchanged:
             quakes, source = redrawing.draw("failures", EARTHQUAKES), "drawn from the scenario's sources"
     if not quakes:
-        quakes, source = _own(world), "of the run, as its sources cannot be read again"
+        quakes, source = _own(world), "of the run, with no sources to draw more from"
     note = f"The loss from failures is from P arrivals and typical delays, on {len(quakes):,} earthquakes {source}."
     return Benefits(world, quakes, goal), note
 
