@@ -19,6 +19,7 @@ from eewsim.study.calibration.regression import Fit, least_absolute
 from eewsim.study.calibration.survey import Survey, table_of
 
 SEED = 900_001
+CLEAR = 20
 CALIFORNIA = Survey("fit", ((3.0, 7.3, 1),), ((5, 15, 1),), spacing_km=30, max_km=100, most_stations=12)
 # Table 1 of Lockman & Allen (2007): a third of the earthquakes lie in the slab.
 CASCADIA = Survey(
@@ -35,7 +36,7 @@ def line(x, y):
     return least_absolute(np.reshape(x, (1, -1, 1)), np.reshape(y, (1, -1)), np.ones((1, len(x))))[0]
 
 
-def relation(fit, method, min_s):
+def relation(fit, method, rest):
     intercept, *slopes, distance = fit.relation(method)
     events, records = fit.errors(method)
     print(
@@ -43,7 +44,7 @@ def relation(fit, method, min_s):
     )
     named = ", ".join(f"{name}: {slope:.3f}" for name, slope in zip(fit.measures, slopes, strict=True))
     decay = f" log_epicentral: {distance:.3f}," if fit.decaying else ""
-    return f"{{slopes: {{{named}}},{decay} intercept: {intercept:.3f}, min_s: {min_s}}}"
+    return f"{{slopes: {{{named}}},{decay} intercept: {intercept:.3f}, {rest}}}"
 
 
 def elarms_2004():
@@ -74,15 +75,20 @@ def elarms_2004():
 
 def elarms_cascadia():
     table = table_of(*recorded("elarms-cascadia", CASCADIA, 900))
+    table = table[table["signal_to_noise"] >= CLEAR]
     return {
-        "low": relation(Fit(table[table["magnitude"] < 5.0], ("tau_p_low_s",)), "reverse", 1),
-        "high": relation(Fit(table[table["magnitude"] > 4.5], ("tau_p_high_s",)), "reverse", 2),
+        "low": relation(
+            Fit(table[table["magnitude"] < 5.0], ("tau_p_low_s",)),
+            "reverse",
+            f"min_s: 1, at_least: {{signal_to_noise: {CLEAR}}}",
+        ),
+        "high": relation(Fit(table[table["magnitude"] > 4.5], ("tau_p_high_s",)), "reverse", "min_s: 2"),
     }
 
 
 def wavelet():
     events, names = recorded("wavelet", CALIFORNIA, 500)
-    return {"wavelet": relation(Fit(table_of(events, names), (*names,), (*names,)), "reverse", 2)}
+    return {"wavelet": relation(Fit(table_of(events, names), (*names,), (*names,)), "reverse", "min_s: 2")}
 
 
 def first_second():
@@ -90,7 +96,7 @@ def first_second():
     table = table_of(events, names)
     # Means of three stations, as an early alert has. Means of twelve would lean on differences that three cannot hold.
     table["event"] += "/" + (table["rank"] % 4).astype(str)
-    return {"joint": relation(Fit(table, (*names,), (*names,)), "direct", 1)}
+    return {"joint": relation(Fit(table, (*names,), (*names,)), "direct", "min_s: 1")}
 
 
 FITS = {

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from eewsim.algorithms.events import Observation, Size
-from eewsim.algorithms.magnitude import ROUNDING_S, Screened
+from eewsim.algorithms.magnitude import ROUNDING_S, Screened, Sizer
 from eewsim.scenario.base import Positive, Seconds, Strict
 
 SHALLOW_KM = 30.0
@@ -99,7 +99,7 @@ def overlap(intervals: Sequence[tuple[float, float]]) -> tuple[float, float]:
     return (max(lows), min(highs)) if max(lows) <= min(highs) else (min(lows), max(highs))
 
 
-class FromEventMeans(Screened):
+class FromEventMeans(Sizer, Screened):
     """Sizes an event from the mean of a measure over its nearest stations."""
 
     stations: Annotated[int, Field(ge=1)] = 10

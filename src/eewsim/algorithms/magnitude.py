@@ -36,8 +36,8 @@ class Sizer(Part):
         return self.size(observations)
 
 
-class Screened(Sizer):
-    """A sizer that can leave weak records out. In noise a period is the noise's own, and says "large"."""
+class Screened(Strict):
+    """Can leave weak records out. In noise a period is the noise's own, and says "large"."""
 
     at_least: dict[str, Positive] = Field(default_factory=dict)
     """A station counts only once each of these measures has reached its value."""
@@ -46,7 +46,7 @@ class Screened(Sizer):
         return not any(observation.reading.p_value(name) < least for name, least in self.at_least.items())
 
 
-class Relation(Strict):
+class Relation(Screened):
     """M = intercept + Σ slope · log10(measure), plus terms in epicentral (E) and hypocentral (R) distance.
 
     These are log_epicentral · log10(E), log_hypocentral · log10(R) and per_km · R.
@@ -67,7 +67,7 @@ class Relation(Strict):
     def magnitude(self, observation: Observation) -> float:
         """NaN until the station has enough data."""
         reading = observation.reading
-        if reading.p_seconds < self.min_s - ROUNDING_S:
+        if reading.p_seconds < self.min_s - ROUNDING_S or (self.at_least and not self.is_clear(observation)):
             return math.nan
         within_s = min(max(observation.s_minus_p_s, self.min_s), 1e6) if self.until_s_wave else 1e6
         magnitude = self.intercept
@@ -82,7 +82,7 @@ class Relation(Strict):
         return magnitude
 
 
-class Relations(Screened):
+class Relations(Sizer):
     """Each station's magnitude comes from scaling relations; the event's is the mean over stations."""
 
     kind: Literal["relations"] = "relations"
@@ -96,7 +96,9 @@ class Relations(Screened):
 
     @property
     def needs(self) -> set[str]:
-        return set(self.at_least).union(*(relation.slopes for relation in self.relations.values()))
+        return {
+            name for relation in self.relations.values() for name in (*relation.slopes, *relation.at_least)
+        }
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         whole: list[tuple[float, float]] = []
@@ -118,8 +120,6 @@ class Relations(Screened):
 
     def station_magnitude(self, observation: Observation) -> float:
         """NaN until the station has enough data."""
-        if self.at_least and not self.is_clear(observation):
-            return math.nan
         values = [(relation.magnitude(observation), relation.weight) for relation in self.relations.values()]
         if self.switch_above is not None:
             low, high = values[0][0], values[-1][0]

@@ -4,6 +4,7 @@ status: published filters and windows; both relations fitted to synthetics
 notes: >-
   The paper prints no coefficients, calls them similar to California's, and finds little sensitivity below M5.
   Location and shaking are ours, and are meant for the crust: use `parker2020` under `shaking.model` for the slab.
+  tau_p is left out where P hardly rises above the noise; the threshold is ours.
 works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_low_s: {kind: tau-p, lowpass_hz: 10, window_s: 1}
@@ -14,9 +15,8 @@ magnitude:
   kind: relations
   range: [3.5, 6.8]
   switch_above: 4.5
-  at_least: {signal_to_noise: 20}  # our figure for the paper's "clear P-wave arrival"
   relations:
-    low: {slopes: {tau_p_low_s: 5.273}, intercept: 6.986, min_s: 1}
+    low: {slopes: {tau_p_low_s: 5.273}, intercept: 6.986, min_s: 1, at_least: {signal_to_noise: 20}}
     high: {slopes: {tau_p_high_s: 4.929}, intercept: 5.718, min_s: 2}
 shaking: {kind: source, model: {kind: bssa14}}
 reach_km: [150, 200]

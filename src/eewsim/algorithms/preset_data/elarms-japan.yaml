@@ -3,7 +3,8 @@ source: Lockman & Allen (2007), BSSA 97, 140
 status: magnitude as published; location and shaking are ours
 notes: >-
   The first 2 s of P are ignored, so the first magnitude takes 3 s. The paper prints a smoothing of 0.999 with no
-  sample rate; `memory_s` is 1, as in operating code. Records that hardly rise above the noise are left out.
+  sample rate; `memory_s` is 1, as in operating code.
+  tau_p is left out where P hardly rises above the noise; the threshold is ours.
 works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_low_s: {kind: tau-p, lowpass_hz: 5, blackout_s: 2, window_s: 3}
@@ -14,9 +15,8 @@ magnitude:
   kind: relations
   range: [3.8, 7.4]
   switch_above: 5.0
-  at_least: {signal_to_noise: 20}  # our figure for the paper's "clear P-wave arrival"
   relations:
-    low: {slopes: {tau_p_low_s: 6.1}, intercept: 6.7, min_s: 3}
+    low: {slopes: {tau_p_low_s: 6.1}, intercept: 6.7, min_s: 3, at_least: {signal_to_noise: 20}}
     high: {slopes: {tau_p_high_s: 4.7}, intercept: 4.8, min_s: 3}
 shaking: {kind: source, model: {kind: bssa14, region: italy-japan}}
 reach_km: [150, 200]

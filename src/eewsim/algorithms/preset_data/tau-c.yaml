@@ -16,7 +16,7 @@ magnitude:
   kind: intervals
   range: [4.3, 7.6]
   coverage: 0.9
-  at_least: {signal_to_noise: 15}  # in weaker motion, tau_c measures the sensor's drift
+  at_least: {signal_to_noise: 30}  # in weaker motion, tau_c measures the sensor's drift
   measures:
     tau_c_s:
       lines:  # equations 2 and 4; sigmas from those and Table 1, as [stations, seconds, sigma]

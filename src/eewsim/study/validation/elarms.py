@@ -66,9 +66,10 @@ def allen_2004(seed: int, scale: float) -> tuple[list[Finding], pd.DataFrame]:
             if (latest := _standing(alerts, float(ALLEN.times.s_s(quake.depth_km, 0.0)) + after_s))
         ]
         when = f"{after_s} s after S at the epicentre"
+        note = "two in five of ours are over M5.5, which 1 or 2 s of P cannot size; the paper does not list its 28"
         findings += [
             Finding(group, f"share with an estimate {when}", share, len(errors) / len(events)),
-            Finding(group, f"error {when}", error, mean(errors), None, "M"),
+            Finding(group, f"error {when}", error, mean(errors), None, "M", note * (after_s == 0)),
         ]
     for distance_km, published_s in ((30, 10.0), (60, 20.0)):
         s_s = [float(ALLEN.times.s_s(quake.depth_km, distance_km)) for quake, _ in timed]

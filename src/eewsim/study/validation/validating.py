@@ -80,6 +80,7 @@ def run_validation(
         "blind zone": blindzone.blind_zones,
         "crustal": partial(waveforms.against_ground_motion, seed, size),
         "interface": partial(waveforms.against_ground_motion, seed, size, "interface"),
+        "intraslab": partial(waveforms.against_ground_motion, seed, size, "intraslab"),
         "spectrum": partial(waveforms.against_spectrum, seed, size),
         "saturation": partial(waveforms.pd_saturation, seed, 2 * size),
     }
