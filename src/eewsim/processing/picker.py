@@ -20,6 +20,8 @@ SETTLE_S = 0.5
 LOOK_BACK_S = 1.0
 ONSET_RATIO = 4.0
 """The onset is the last moment, up to LOOK_BACK_S before the trigger, when STA/LTA stood below this."""
+STILL_SHAKING, AGAIN_WITHIN_S = 4.0, 2.0
+"""A station is still shaking while its LTA stands this many times above what it was before its last pick."""
 RETIME_BACK_S, RETIME_HIGHPASS_HZ = 1.5, 1.0
 
 
@@ -62,6 +64,9 @@ class StaLta(Trigger):
     ratio: Annotated[float, Field(gt=1)] = 10.0
     dead_s: Seconds = 4.0
     """Least time between picks. The ratio must also have fallen back to 2."""
+    again_ratio: Annotated[float, Field(ge=0)] = 300.0
+    """While the last pick's waves still shake the station, the STA must go on to this many times the LTA that it
+    rose from, within 2 s. S waves seldom do, and a much larger earthquake does. 0 lets any trigger through."""
     retime_s: Annotated[float, Field(ge=0.1, le=2)] | None = None
     """Wait this long after the trigger, then put the onset where the variance of acceleration changes."""
 
@@ -82,6 +87,7 @@ class StaLta(Trigger):
             self.lta_s,
             self.ratio,
             self.dead_s,
+            self.again_ratio,
         )
         if self.retime_s is None:
             return picks
@@ -107,6 +113,7 @@ def _sta_lta(
     lta_s: float,
     ratio: float,
     dead_s: float,
+    again_ratio: float,
 ) -> Ints:
     dead, look_back = max(1, round(dead_s * rate_hz)), round(LOOK_BACK_S * rate_hz)
     settle, warm_up, full = round(SETTLE_S * rate_hz), round(WARM_UP_S * rate_hz), round(lta_s * rate_hz)
@@ -116,6 +123,8 @@ def _sta_lta(
     sta = lta = previous = offset = held = 0.0
     count = seen = calm = ready = settled = 0
     armed = False
+    before = quiet = needed = math.inf
+    onset, until = 0, -1
     for i in range(samples.size):
         if samples[i] == samples[i]:
             if seen == 0:
@@ -123,7 +132,7 @@ def _sta_lta(
             held = samples[i] - offset
         else:
             # A wave that began in a gap has no onset to pick, so the trigger must see calm again first.
-            settled, armed = i + 1 + settle, False
+            settled, armed, until = i + 1 + settle, False, -1
         x, memory1 = step(first, memory1, held)
         x, memory2 = step(second, memory2, x - memory1[3] if differentiate else x)
         energy = x * x + difference_weight * (x - previous) ** 2
@@ -135,15 +144,21 @@ def _sta_lta(
         sta = short * energy + (1 - short) * sta
         lta = weight * energy + (1 - weight) * lta
         if sta <= ONSET_RATIO * lta:
-            calm = i
+            calm, before = i, lta
         if not armed:
             # Just after a gap the STA is still rising from its old value, and says nothing of calm.
             armed = (
                 seen >= warm_up and i >= max(ready, settled + settle) and sta <= min(2.0, 0.5 * ratio) * lta
             )
         elif sta > ratio * lta:
-            picks[count, 0], picks[count, 1] = min(i, max(calm + 1, i - look_back)), i
-            count, ready, armed = count + 1, i + dead, False
+            onset, until, armed = min(i, max(calm + 1, i - look_back)), i + round(AGAIN_WITHIN_S * rate_hz), False
+            if before > STILL_SHAKING * quiet:
+                needed = again_ratio * before
+            else:
+                needed, quiet = 0.0, before
+        if i <= until and sta > needed:
+            picks[count, 0], picks[count, 1] = onset, i
+            count, ready, armed, until = count + 1, i + dead, False, -1
     return picks[:count]
 
 
