@@ -1,5 +1,6 @@
 import pytest
 from scenario_files import designs_of, refusal, world_of, write
+from studies import make_world
 
 from eewsim.scenario.equipment import SENSORS, Empirical, Link, Lognormal
 
@@ -223,3 +224,12 @@ def test_a_sweep_reads_each_file_once(tmp_path, files):
     world = world_of(tmp_path, FROM_FILE + sweep)
     assert len(world.designs) == 4
     assert sorted(read.path.name for read in world.reads) == ["delays.csv", "measured.csv", "s.csv"]
+
+
+def test_a_station_that_names_no_sensor_or_link_gets_the_scenarios_own_defaults(tmp_path):
+    keys = {
+        "sensors": {"accelerometer": {"cost": {"build": 7}}},
+        "telemetry": {"instant": {"latency_s": 0.5}},
+    }
+    station = make_world(tmp_path, **keys).designs[0].stations[0]
+    assert (station.sensor.cost.build, station.link.latency_s) == (7, 0.5)

@@ -83,7 +83,7 @@ class Event:
             current_to = partial(knowledge.unbroken, current_to, first.pick_s)
         self.knowledge = knowledge
         self.current_to = current_to
-        self._heard = {} if heard is None else heard
+        self.heard = {} if heard is None else heard
         self.first_station, self.first_pick_s = first.station, first.pick_s
         station = knowledge.stations[first.station]
         self.frame = LocalFrame(station.lat, station.lon)
@@ -150,7 +150,7 @@ class Event:
 
     def quiet_to(self, station: int) -> float:
         """The time up to which a station that is no member would have triggered on P; minus infinity for none."""
-        picks, stations = self._heard.get(station, ()), self.knowledge.stations
+        picks, stations = self.heard.get(station, ()), self.knowledge.stations
         recent_s = (o.reading.pick_s for o in picks if o.reading.pick_s > self.first_pick_s - BUSY_S)
         until_s = min(recent_s, default=math.inf) - LATE_PICK_S
         if until_s < self.first_pick_s - LATE_PICK_S:

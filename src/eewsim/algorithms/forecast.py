@@ -7,17 +7,13 @@ import numpy as np
 from pydantic import SerializeAsAny
 
 from eewsim.algorithms.attenuation import Attenuation, Peaks
+from eewsim.algorithms.curves import between_nodes, peaks_at_nodes
 from eewsim.arrays import Floats
 from eewsim.earth import intensity
 from eewsim.earth.places import Places
 from eewsim.processing.parts import Part
 
 Scale = Literal["mmi", "pga_g", "pgv_cm_s"]
-
-NODES = np.linspace(0.0, math.log1p(20_100.0), 200)
-"""Values of ln(1 + km) at which a model is evaluated when there are many places."""
-NODES_KM = np.expm1(NODES)
-FEW_PLACES = 200
 
 
 class Forecast(Part):
@@ -46,13 +42,13 @@ class FromSource(Forecast):
     """Observed peaks over predicted ones."""
 
     def at(self, places: Places, scale: Scale) -> Floats:
-        distance_km, vs30_m_s = self.distance_km(places), places.vs30_m_s
-        if len(places) <= FEW_PLACES or vs30_m_s.min() != vs30_m_s.max():
-            return self._level(distance_km, vs30_m_s, scale)
-        position = np.log1p(distance_km) * (1 / NODES[1])
-        node = position.astype(np.intp)
-        levels = self._level(NODES_KM, float(vs30_m_s[0]), scale)
-        return levels[node] + (position - node) * np.diff(levels)[node]
+        distance_km, vs30_m_s = self.distance_km(places), places.common_vs30_m_s
+        if vs30_m_s is None:
+            return self._level(
+                self.model.peaks(self.magnitude, self.depth_km, distance_km, places.vs30_m_s), scale
+            )
+        curve = peaks_at_nodes(self.model, self.magnitude, self.depth_km, vs30_m_s)
+        return between_nodes(self._level(curve, scale), distance_km)
 
     def distance_km(self, places: Places) -> Floats:
         if not self.length_km:
@@ -71,9 +67,8 @@ class FromSource(Forecast):
     def _shape(self) -> tuple[object, ...]:
         return self.model.kind, self.lat, self.lon, self.depth_km, self.length_km, self.strike_deg
 
-    def _level(self, distance_km: Floats, vs30_m_s: Floats | float, scale: Scale) -> Floats:
-        pga_g, pgv_cm_s = self.model.peaks(self.magnitude, self.depth_km, distance_km, vs30_m_s)
-        peaks = Peaks(pga_g * self.factor, pgv_cm_s * self.factor)
+    def _level(self, median: Peaks, scale: Scale) -> Floats:
+        peaks = Peaks(median.pga_g * self.factor, median.pgv_cm_s * self.factor)
         return self.model.mmi(peaks) if scale == "mmi" else getattr(peaks, scale)
 
 

@@ -26,7 +26,7 @@ def own_part(observation: Observation) -> Observation:
     reading, event = observation.reading, observation.event
     later_s = [
         o.reading.pick_s - reading.pick_s
-        for o in (event._heard.get(reading.station, ()) if event else ())
+        for o in (event.heard.get(reading.station, ()) if event else ())
         if o.event and o.reading.pick_s > reading.pick_s and o.peak >= FAR_STRONGER * o.previous_peak > 0
     ]
     if not later_s:

@@ -74,7 +74,8 @@ class System(Strict):
 
     @model_validator(mode="after")
     def _measures_exist(self) -> Self:
-        for part in (*self.checks.values(), self.magnitude, self.shaking, self.decision):
-            for name in sorted(part.needs - self.measures.keys()) if part else ():
+        parts = (self.association, self.locator, self.magnitude, self.shaking, self.decision)
+        for part in (*self.checks.values(), *parts):
+            for name in sorted(getattr(part, "needs", set()) - self.measures.keys()):
                 raise ValueError(f"no measure is called {name!r}. {did_you_mean(name, self.measures)}")
         return self

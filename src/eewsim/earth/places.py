@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,11 @@ class Places:
         points = Points(lat, lon)
         vs30, counts = (np.full(len(points), np.ravel(values), dtype=float) for values in (vs30_m_s, people))
         return cls(points, vs30, counts, tuple(names))
+
+    @cached_property
+    def common_vs30_m_s(self) -> float | None:
+        """The Vs30 of every place, if they all have the same."""
+        return float(self.vs30_m_s[0]) if len(self) and np.ptp(self.vs30_m_s) == 0 else None
 
     def __len__(self) -> int:
         return len(self.points)

@@ -8,7 +8,7 @@ from numba import njit
 from pydantic import Field
 
 from eewsim.arrays import Floats, Ints
-from eewsim.processing.filters import AT_REST, FUSED, Section, highpass, lowpass, step, to_velocity
+from eewsim.processing.filters import AT_REST, FUSED, Section, filtered, highpass, lowpass, step, to_velocity
 from eewsim.processing.parts import Part
 from eewsim.processing.record import Record
 from eewsim.scenario.base import Positive, Seconds
@@ -76,19 +76,13 @@ class StaLta(Trigger):
             first = to_velocity(record.quantity, self.highpass_hz, rate_hz)
         else:
             first = highpass(self.highpass_hz, rate_hz)
-        picks = _sta_lta(
-            record.samples[0],
-            first,
-            lowpass(self.lowpass_hz, rate_hz),
-            self.motion == "acceleration" and record.quantity == "velocity",
-            self.difference_weight,
-            rate_hz,
-            self.sta_s,
-            self.lta_s,
-            self.ratio,
-            self.dead_s,
-            self.again_ratio,
-        )
+        x = _bridged(record.samples[0], first)
+        if self.motion == "acceleration" and record.quantity == "velocity":
+            x = np.diff(x, prepend=0.0)
+        if self.lowpass_hz is not None:
+            x = filtered(x, lowpass(self.lowpass_hz, rate_hz))
+        rules = self.difference_weight, self.sta_s, self.lta_s, self.ratio, self.dead_s, self.again_ratio
+        picks = _sta_lta(record.samples[0], x, rate_hz, *rules)
         if self.retime_s is None:
             return picks
         section, wait = highpass(RETIME_HIGHPASS_HZ, rate_hz), round(self.retime_s * rate_hz)
@@ -101,14 +95,26 @@ def pick(record: Record, trigger: Trigger) -> list[Pick]:
     return [Pick(*row) for row in times_s.tolist()]
 
 
+@njit(cache=True, fastmath=FUSED)
+def _bridged(samples: Floats, section: Section) -> Floats:
+    """The samples less their first, through one section. A gap holds the last value."""
+    out, start = np.zeros(samples.size), 0
+    while start < samples.size and samples[start] != samples[start]:
+        start += 1
+    known, memory, held = samples[start:], AT_REST, 0.0
+    for i in range(known.size):
+        if known[i] == known[i]:
+            held = known[i] - np.float64(known[0])
+        out[np.uintp(start + i)], memory = step(section, memory, held)
+    return out
+
+
 @njit(cache=True, fastmath=FUSED, error_model="numpy")
 def _sta_lta(
     samples: Floats,
-    first: Section,
-    second: Section,
-    differentiate: bool,
-    difference_weight: float,
+    x: Floats,
     rate_hz: float,
+    difference_weight: float,
     sta_s: float,
     lta_s: float,
     ratio: float,
@@ -117,41 +123,44 @@ def _sta_lta(
 ) -> Ints:
     dead, look_back = max(1, round(dead_s * rate_hz)), round(LOOK_BACK_S * rate_hz)
     settle, warm_up, full = round(SETTLE_S * rate_hz), round(WARM_UP_S * rate_hz), round(lta_s * rate_hz)
-    short, long = min(1.0, 1 / (sta_s * rate_hz)), 1 / (lta_s * rate_hz)
-    picks = np.empty((samples.size // dead + 1, 2), np.int64)
-    memory1 = memory2 = AT_REST
-    sta = lta = previous = offset = held = 0.0
-    count = seen = calm = ready = settled = 0
-    armed = False
+    short, long, calm_ratio = min(1.0, 1 / (sta_s * rate_hz)), 1.0, min(ONSET_RATIO, ratio)
+    picks = np.empty((x.size // dead + 1, 2), np.int64)
+    sta = lta = previous = 0.0
     before = quiet = needed = math.inf
-    onset, until = 0, -1
-    for i in range(samples.size):
-        if samples[i] == samples[i]:
-            if seen == 0:
-                offset = samples[i]
-            held = samples[i] - offset
-        else:
+    count = seen = calm = ready = settled = onset = 0
+    armed, until, i = False, -1, -1
+    while i + 1 < x.size:
+        if armed and i >= until and seen >= full:
+            i, sta, lta, passed = _through_calm(
+                samples, x, i, sta, lta, short, long, difference_weight, calm_ratio
+            )
+            if passed:
+                calm, before, previous = i, lta, x[i]
+                continue
+        i += 1
+        energy, previous = x[i] * x[i] + difference_weight * (x[i] - previous) ** 2, x[i]
+        if samples[i] != samples[i]:
             # A wave that began in a gap has no onset to pick, so the trigger must see calm again first.
             settled, armed, until = i + 1 + settle, False, -1
-        x, memory1 = step(first, memory1, held)
-        x, memory2 = step(second, memory2, x - memory1[3] if differentiate else x)
-        energy = x * x + difference_weight * (x - previous) ** 2
-        previous = x
         if i < settled:
             continue
-        seen += 1
-        weight = long if seen > full else 1 / seen
+        if seen < full:
+            seen += 1
+            long = 1 / seen  # a plain mean, until there is a whole LTA of data
         sta = short * energy + (1 - short) * sta
-        lta = weight * energy + (1 - weight) * lta
-        if sta <= ONSET_RATIO * lta:
+        lta = long * energy + (1 - long) * lta
+        if sta <= calm_ratio * lta:
             calm, before = i, lta
         if not armed:
             # Just after a gap the STA is still rising from its old value, and says nothing of calm.
-            armed = (
-                seen >= warm_up and i >= max(ready, settled + settle) and sta <= min(2.0, 0.5 * ratio) * lta
-            )
+            warm = seen >= min(warm_up, full) and i >= max(ready, settled + settle)
+            armed = warm and sta <= min(2.0, 0.5 * ratio) * lta
         elif sta > ratio * lta:
-            onset, until, armed = min(i, max(calm + 1, i - look_back)), i + round(AGAIN_WITHIN_S * rate_hz), False
+            onset, until, armed = (
+                min(i, max(calm + 1, i - look_back)),
+                i + round(AGAIN_WITHIN_S * rate_hz),
+                False,
+            )
             if before > STILL_SHAKING * quiet:
                 needed = again_ratio * before
             else:
@@ -160,6 +169,29 @@ def _sta_lta(
             picks[count, 0], picks[count, 1] = onset, i
             count, ready, armed, until = count + 1, i + dead, False, -1
     return picks[:count]
+
+
+@njit(cache=True, fastmath=FUSED)
+def _through_calm(
+    samples: Floats,
+    x: Floats,
+    last: int,
+    sta: float,
+    lta: float,
+    short: float,
+    long: float,
+    weight: float,
+    calm_ratio: float,
+) -> tuple[int, float, float, bool]:
+    """Most samples change nothing but the averages, and this tight loop runs through them."""
+    raw, ahead, previous = samples[last + 1 :], x[last + 1 :], x[last]
+    for k in range(ahead.size):
+        energy, previous = ahead[k] * ahead[k] + weight * (ahead[k] - previous) ** 2, ahead[k]
+        next_sta, next_lta = short * energy + (1 - short) * sta, long * energy + (1 - long) * lta
+        if next_sta > calm_ratio * next_lta or raw[k] != raw[k]:
+            return last + k, sta, lta, k > 0
+        sta, lta = next_sta, next_lta
+    return last + ahead.size, sta, lta, True
 
 
 @njit(cache=True, fastmath=FUSED, error_model="numpy")

@@ -100,7 +100,7 @@ class ShakingMeasure(Measure):
         traces = [window.trace(motion, k, self.highpass_hz) for k in range(first, window.components)]
         if motion == "acceleration" and window.record.quantity == "velocity":
             # The step in velocity at either edge of a gap is no acceleration of the ground.
-            missing = np.isnan(window.record.samples[first:, window._first :][:, : traces[0].size])
+            missing = np.isnan(window.record.samples[first:, window.first :][:, : traces[0].size])
             missing[:, 1:] |= missing[:, :-1].copy()
             traces = list(np.where(missing, 0.0, traces))
         if self.lowpass_hz is None:

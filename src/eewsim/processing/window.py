@@ -29,11 +29,11 @@ class Window:
         self.record = record
         self.rate_hz = record.rate_hz
         at = round((pick_s - record.start_s) * record.rate_hz)
-        self._first = max(0, at - round(LEAD_S * record.rate_hz))
-        self.onset = at - self._first
+        self.first = max(0, at - round(LEAD_S * record.rate_hz))
+        self.onset = at - self.first
         """Position of the pick in every trace."""
         self.ends: Ints = _tick_ends(
-            self.onset, ticks_in(length_s), record.rate_hz, record.samples.shape[1] - self._first
+            self.onset, ticks_in(length_s), record.rate_hz, record.samples.shape[1] - self.first
         )
         """For each tick that the record reaches, how many samples of a trace are known by then."""
         self._motions: dict[tuple[int, float], Floats] = {}
@@ -46,7 +46,7 @@ class Window:
         """Acceleration (cm/s²), velocity (cm/s) or displacement (cm); components are up, north, east."""
         rows = self._motions.get((component, highpass_hz))
         if rows is None:
-            samples = self.record.samples[component, self._first : self._first + self.ends[-1]]
+            samples = self.record.samples[component, self.first : self.first + self.ends[-1]]
             rows = ground_motion(samples, self.onset, self.record.quantity, self.rate_hz, highpass_hz)
             self._motions[component, highpass_hz] = rows
         return rows[MOTIONS[motion]]
@@ -56,7 +56,7 @@ class Window:
 
         Either is the number of ticks where there is none.
         """
-        vertical = self.record.samples[0, self._first :]
+        vertical = self.record.samples[0, self.first :]
         return _spoiled_at(vertical, self.onset, self.ends, CLIPPED_SHARE * self.record.clip_level)
 
 

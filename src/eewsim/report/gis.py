@@ -44,7 +44,7 @@ def in_degrees(frame: Frame, shape: Any) -> Any:
         north_km = float(frame.to_east_north(pole, frame.lon)[1])
         seam = shapely.LineString([(0.0, north_km), (0.0, math.copysign(1e5, pole))])
         shape = _mended(shape).difference(seam.buffer(0.05))
-    shape = shapely.transform(shapely.segmentize(shape, frame.width_km / 150), unproject)
+    shape = shapely.transform(shapely.segmentize(_mended(shape), frame.width_km / 150), unproject)
     west, _, east, _ = shape.bounds
     if west < -180 or east > 180:
         whole, turns = _mended(shape), (-360.0, 0.0, 360.0)

@@ -1,6 +1,6 @@
 """What an earthquake's alerts were worth at a set of places, to one kind of user."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from eewsim.scenario.audience import Threshold, User
 from eewsim.scenario.delays import Reach
 
 OUTCOMES = ("timely", "late", "missed", "unnecessary", "rightly_silent")
+FEW_PLACES = 1000
 
 
 class Notice(NamedTuple):
@@ -41,6 +42,7 @@ class Assessment:
         self.notices = [n for n in notices if user.audience == "government" or n.audience == "public"]
         self.scale, self.level = scale_and_level(user.threshold)
         self.alert_scale, self.alert_level = scale_and_level(user.alert_threshold or user.threshold)
+        self._kept: dict[Scale, list[Floats]] = {}
 
     @cached_property
     def warning_s(self) -> Floats:
@@ -89,8 +91,7 @@ class Assessment:
     def predicted_mmi(self) -> Floats:
         """The highest that any update predicted. NaN where none predicted an intensity."""
         highest = np.zeros(len(self.places))
-        for notice in self._useful:
-            levels = self.predicted(notice, "mmi")
+        for levels in self._levels("mmi"):
             highest = np.maximum(highest, np.where(np.isinf(levels), 0.0, levels))
         return np.where(highest > 0, highest, np.nan)
 
@@ -101,9 +102,16 @@ class Assessment:
 
     def predictions(self) -> Iterator[tuple[float, Floats]]:
         """The time and the predicted level, on the user's scale, of each update that may widen the alert."""
-        for notice in self._useful:
-            levels = self.predicted(notice, self.alert_scale)
+        for notice, levels in zip(self._useful, self._levels(self.alert_scale), strict=True):
             yield notice.alert_s, np.where(self.shaken, 0.0, levels) if notice.cancelled else levels
+
+    def _levels(self, scale: Scale) -> Iterable[Floats]:
+        """Each useful update's prediction: kept where that is cheap, and otherwise made one at a time."""
+        if len(self.places) > FEW_PLACES:
+            return (self.predicted(notice, scale) for notice in self._useful)
+        if scale not in self._kept:
+            self._kept[scale] = [self.predicted(notice, scale) for notice in self._useful]
+        return self._kept[scale]
 
     @cached_property
     def _useful(self) -> list[Notice]:

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
-from eewsim.arrays import Floats
+from eewsim.arrays import Bools, Floats, Ints
 from eewsim.scenario.audience import User
 from eewsim.scoring.assessment import Assessment, scale_and_level
 
@@ -32,26 +33,50 @@ def tally(assessment: Assessment) -> Tally:
     """Follow the alert area as it grows, for every trial threshold at once."""
     people, shaken, reach = assessment.places.people, assessment.shaken, assessment.reach
     levels, own = trial_levels(assessment.user)
-    deadline_s = assessment.exceedance_s - assessment.user.needs_s
-    next_level = np.append(levels, np.nan)
-    met = np.zeros(people.size, np.intp)
-    needed = np.full(people.size, levels[0])
-    included_s = np.full(people.size, np.nan)
+    deadline_s = np.where(shaken, assessment.exceedance_s - assessment.user.needs_s, -np.inf)
+    met, included_s = np.zeros(people.size, np.intp), np.full(people.size, np.nan)
     # A place that rises past several thresholds adds to that run of them: kept as steps, summed at the end.
     steps = np.zeros((3, levels.size + 1))
     for alert_s, predicted in assessment.predictions():
-        risen = np.flatnonzero(predicted >= needed)
-        before, after = met[risen], np.searchsorted(levels, predicted[risen], side="right")
-        met[risen], needed[risen] = after, next_level[after]
-        included_s[risen[(before <= own) & (own < after)]] = alert_s
-        count, hit = people[risen], shaken[risen]
-        timely = count * reach.share_within(np.where(hit, deadline_s[risen] - alert_s, -1.0))
-        for row, weights in zip(steps, (timely, count * hit, count * ~hit), strict=True):
-            row += np.bincount(before, weights, row.size) - np.bincount(after, weights, row.size)
+        risen, before = _raise(met, predicted, levels, own, alert_s, included_s)
+        if risen.size:
+            _add_steps(
+                steps, risen, before, met, people, shaken, reach.share_within(deadline_s[risen] - alert_s)
+            )
     timely, alerted, disturbed = np.cumsum(steps, axis=1)[:, :-1]
     alerted, disturbed, exposed = reach.share * alerted, reach.share * disturbed, people[shaken].sum()
     outcomes = [timely, alerted - timely, exposed - alerted, disturbed, people.sum() - exposed - disturbed]
     return Tally(np.maximum(np.array(outcomes).T, 0.0), included_s)
+
+
+@njit(cache=True)
+def _raise(
+    met: Ints, predicted: Floats, levels: Floats, own: int, alert_s: float, included_s: Floats
+) -> tuple[Ints, Ints]:
+    """Count up the thresholds that each place has met. Returns the places that rose, and their counts before."""
+    risen, before, count = np.empty(met.size, np.intp), np.empty(met.size, np.intp), 0
+    for place in range(met.size):
+        after = met[place]
+        while after < levels.size and predicted[place] >= levels[after]:
+            after += 1
+        if after > met[place]:
+            if met[place] <= own < after:
+                included_s[place] = alert_s
+            risen[count], before[count], met[place] = place, met[place], after
+            count += 1
+    return risen[:count], before[:count]
+
+
+@njit(cache=True)
+def _add_steps(
+    steps: Floats, risen: Ints, before: Ints, met: Ints, people: Floats, shaken: Bools, in_time: Floats
+) -> None:
+    """Rows of people who are warned in time, who are alerted and shaken, and who are alerted for nothing."""
+    for k in range(risen.size):
+        place = risen[k]
+        for row, count in ((0, people[place] * in_time[k]), (1 if shaken[place] else 2, people[place])):
+            steps[row, before[k]] += count
+            steps[row, met[place]] -= count
 
 
 def warned_by_intensity(assessment: Assessment, included_s: Floats) -> Floats:

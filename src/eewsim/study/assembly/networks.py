@@ -14,6 +14,7 @@ from eewsim.scenario.algorithm import merge_algorithms
 from eewsim.scenario.consistency import lineage
 from eewsim.scenario.design import Design, Station
 from eewsim.scenario.equipment import Link
+from eewsim.scenario.links import INSTANT
 from eewsim.scenario.networks import Equipped, Grid, Network, StationGroup, StationList
 from eewsim.scenario.schema import Scenario
 from eewsim.scenario.tree import KeyPath
@@ -187,7 +188,7 @@ class Builder:
         return fields
 
     def _with_latency(self, link: Link | None, latency_s: float) -> Link:
-        link = link or _BARE.link
+        link = link or self.links[INSTANT]
         if (identity := (id(link), latency_s)) not in self._links_by_latency:
             self._links_by_latency[identity] = link, link.model_copy(update={"latency_s": float(latency_s)})
         return self._links_by_latency[identity][1]
@@ -199,7 +200,8 @@ class Builder:
         vs30 = filled_vs30(lat, lon, given, "stations", self.scenario.vs30_m_s, self.ledger).tolist()
         fields = vars(_BARE).keys()
         kept = ({name: row[name] for name in row.keys() & fields} for row in rows)
-        return tuple(replace(_BARE, **row | {"vs30_m_s": v}) for row, v in zip(kept, vs30, strict=True))
+        bare = replace(_BARE, sensor=self.sensors[_BARE.sensor_name], link=self.links[INSTANT])
+        return tuple(replace(bare, **row | {"vs30_m_s": v}) for row, v in zip(kept, vs30, strict=True))
 
 
 _BARE = Station("", 0.0, 0.0)
