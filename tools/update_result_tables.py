@@ -38,7 +38,7 @@ def presets(folder):
     run = eewsim.run(ROOT / "scenarios/presets.yaml", folder, figures=False)
     outcomes = run.table("outcomes").groupby("network").sum(numeric_only=True)
     lines = [
-        "| Preset | Alerted | First alert (s) | Magnitude error | Bias | Warned in time | Needless | Fitted to synthetics |",
+        "| Preset | Alerted | First alert (s) | Magnitude error | Bias | Warned in time | Needless | Fitted |",
         "|---|--:|--:|--:|--:|--:|--:|---|",
     ]
     for name, events in run.table("events").groupby("network", sort=False):
@@ -55,7 +55,7 @@ def presets(folder):
             *((f"{error.abs().mean():.2f}", f"{error.mean():+.2f}") if len(error) else ("-", "-")),
             f"{people['timely'] / shaken:.0%}",
             f"{people['unnecessary'] / alerted:.0%}",
-            "yes" * fitted,
+            "to synthetics" * fitted,
         )
         lines.append("| " + " | ".join(cells) + " |")
     put("presets.md", "\n".join(lines) + "\n")

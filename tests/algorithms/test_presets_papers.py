@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pywt
+from chain_cases import FRAME, TIMES, feeds_of, grid, quake_at, run
+from studies import grid as grid_group
+from studies import network, quake, quakes, run_study
 
 import eewsim
-from chain_cases import FRAME, TIMES, feeds_of, grid, quake_at, run
 from eewsim.algorithms.events import Observation
 from eewsim.algorithms.messages import Reading
 from eewsim.algorithms.presets import build_systems, check_algorithm, preset_names
@@ -25,8 +27,6 @@ from eewsim.processing.record import Record
 from eewsim.processing.window import Window
 from eewsim.scenario.design import Design
 from eewsim.signals.feeds import PickFeed
-from studies import grid as grid_group
-from studies import network, quake, quakes, run_study
 
 PRESETS = (
     "elarms-2004",

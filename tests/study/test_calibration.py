@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linprog
+from studies import grid, network, quakes, run_study
 
 import eewsim
 from eewsim.cli import main
 from eewsim.study.calibration.regression import Fit, least_absolute
 from eewsim.study.calibration.stations import station_scaling
-from studies import grid, network, quakes, run_study
 
 KNOWN = {
     "pd4_cm": (5.07, 1.24, 1.65),  # Tsang et al. (2007)

@@ -24,5 +24,5 @@ class SignalToNoise(Measure):
     def series(self, window: Window) -> Floats:
         trace = window.trace(self.motion, 0, self.highpass_hz)
         before = trace[max(0, window.onset - round(NOISE_S * window.rate_hz)) : window.onset]
-        noise = np.sqrt(before @ before / max(before.size, 1))
+        noise = float(np.sqrt(before @ before / max(before.size, 1)))
         return running_peak(trace, window.onset, self.ends(window)) / max(noise, 1e-12)

@@ -53,7 +53,7 @@ def _draw_relation(axes: Axes, relation: Any, events: pd.DataFrame) -> None:
     axes.plot(magnitudes, 10**logs, color=INK, label="fit")
     axes.set(yscale="log", xlabel="Magnitude")
     axes.yaxis.set_major_formatter("{x:g}")
-    if events["value"].max() < 20 * events["value"].min():
+    if events["value"].max() < 100 * events["value"].min():
         axes.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
 
 

@@ -1,11 +1,10 @@
 title: Four alarm levels from tau_c and Pd, for Tehran
 source: Sasani, Ghayamghamian & Ansari (2016), New magnitude scaling relation and algorithm for earthquake early warning in Tehran
-status: as published; the radius of a local alarm, the second station and the choice of stations are ours
+status: as published; the radius of a local alarm and the second station are ours
 notes: >-
   `global` goes to everyone, `local` to everyone within 20 km of the station, and `government` only to users with
   `audience: government`. The relations have no distance term, were fitted on M4.8-6.5 within 90 km, and expect a far
-  larger Pd than other regions' do, so they size most earthquakes too small. Stations count to 40 km where there
-  are any, which lessens that. The levels do not depend on the relations.
+  larger Pd than other regions' do, so they size most earthquakes too small. The levels do not depend on them.
 works_with: [waveform, statistical, arrivals]
 trigger: {kind: sta-lta, difference_weight: 3}
 measures:
@@ -25,4 +24,4 @@ min_stations: 2
 processing_at: station
 report_s: 3
 update_s: 0.2
-reach_km: [40, 90, 200]
+reach_km: [90, 200]

@@ -2,7 +2,8 @@ title: ElarmS with tau_p and Pd, southern California
 source: Tsang, Allen & Wurman (2007), GRL 34, L19304
 status: as published, with its shaking model extended
 notes: >-
-  The paper prints no unit for Pd; cm agrees with real records. Windows end at the predicted S wave.
+  The paper prints no unit for Pd; cm agrees with real records. Nor does it print a low-pass for tau_p; with Allen's
+  3 Hz, M5 to 7 come out about 0.5 too large. Windows end at the predicted S wave.
   Alerts go out from the first second of data; `decision: {full_windows: 4}` waits for the paper's "alarm time".
   Boore, Joyner & Fumal (1997) holds for M5.5-7.5 within 80 km and overpredicts outside, so there it goes on with the
   scaling of BSSA14. Intensities follow Wald et al. (1999), from PGA.

@@ -25,6 +25,8 @@ COEFFICIENTS = ("intercept", "slope", "log_epicentral")
 NEARLY_BEST = 1.05
 """Of the settings whose error is within this factor of the least, the shortest window is chosen."""
 SATURATED_FROM = 7.0
+OVER_NOISE = 20.0
+"""The preset uses a period only where P stands this far above the noise, as the built-in ones do."""
 SEARCH_COLUMNS = ("measure", "corner_hz", "window_s", "events", "event_error", "station_error", "chosen")
 
 
@@ -181,7 +183,8 @@ def _preset(
     replays = sum(run.summary.get("kind") == "replay" for run in runs)
     status = "fitted to real records" if replays == len(runs) else "fitted to synthetics"
     names = list(dict.fromkeys(str(run.summary.get("name", "")) for run in runs))
-    own, relations = {}, {}
+    own: dict[str, Any] = {}
+    relations: dict[str, Any] = {}
     for row in used.itertuples():
         measure = measures[row.measure]
         own[family(measure)] = measure.model_dump(mode="json")
@@ -193,6 +196,14 @@ def _preset(
             "min_s": measure.window_s if isinstance(measure, TauC) else 1.0,
             "weight": row.weight,
         }
+        if not isinstance(measure, Peak):
+            motion, name = (
+                "displacement" if isinstance(measure, TauC) else "velocity",
+                f"{measure.kind}_over_noise".replace("-", "_"),
+            )
+            clarity = {"motion": motion, "window_s": measure.window_s, "highpass_hz": measure.highpass_hz}
+            own[name] = {"kind": "signal-to-noise", **clarity}
+            relations[family(measure)]["at_least"] = {name: OVER_NOISE}
     return {
         "preset": "none",
         "name": "calibrated",

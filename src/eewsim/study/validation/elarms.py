@@ -82,6 +82,9 @@ def allen_2004(seed: int, scale: float) -> tuple[list[Finding], pd.DataFrame]:
 def lockman_allen_2007(seed: int, scale: float) -> tuple[list[Finding], pd.DataFrame]:
     (system,) = build_systems({"preset": "elarms-japan"})
     events, group = list(JAPAN.record(system, seed, round(62 * scale))), "Lockman & Allen (2007)"
+    assert isinstance(system.magnitude, Relations)
+    is_clear = system.magnitude.relations["low"].is_clear  # the paper kept only clear arrivals
+    events = [e._replace(usable=[m for m in e.usable if is_clear(m.observation)]) for e in events]
     published = {1: 0.75, 2: 0.66, 3: 0.57, 4: 0.49}
     table = table_of(events, list(system.measures))
     fits = {

@@ -89,7 +89,7 @@ def run_validation(
     }
     done: dict[str, Any] = {}
     notes = [
-        "This was a quick run, on few earthquakes: its figures wander by about a target's width."
+        "This was a quick run, on few earthquakes: its figures wander by a target's width or more."
     ] * quick
     total = len(jobs) + len(reading) + bool(reading)
 
