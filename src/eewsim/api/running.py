@@ -74,6 +74,7 @@ def _finish(stored: Run, figures: bool) -> None:
 
 
 def illustrate(stored: Run) -> None:
-    from eewsim.report.publishing import write_figures
+    """Add the maps, the figures and the report to a run that is not yet in place."""
+    from eewsim.api.reporting import publish
 
-    write_figures(stored, stored.path)
+    publish(stored, stored.path)

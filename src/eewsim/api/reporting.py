@@ -1,0 +1,31 @@
+"""Write a stored run's report, with the maps and figures that it shows."""
+
+from pathlib import Path
+
+from eewsim.report import comparison, publishing
+from eewsim.report.page.building import FILE, write_page
+from eewsim.study.output import staged
+from eewsim.study.running import Progress
+from eewsim.study.stored import Run
+
+
+def write_report(run: Run | str | Path, *, progress: Progress | None = None) -> Path:
+    """Draw the maps and figures of a run or a replay (or its folder) afresh, write `report.html`, and return it.
+
+    Only the stored run is read. Its tables are left as they are. `progress` is told (done, total) maps.
+    """
+    stored = run if isinstance(run, Run) else Run(run)
+    with staged(stored.path, adding=True) as stage:
+        publish(stored, stage, progress)
+    return stored.path / FILE
+
+
+def publish(stored: Run, folder: Path, progress: Progress | None = None) -> None:
+    """Write each picture once into `folder`, and then the report that holds them."""
+    published = publishing.write_figures(stored, folder, progress=progress)
+    compared = comparison.write_figures(stored, folder) if len(stored.table("events")) else []
+    # A replay does not keep its waveforms, so their figure cannot be drawn again.
+    records = (
+        sorted(stored.path.glob("figures/replay*.png")) if stored.summary.get("kind") == "replay" else []
+    )
+    write_page(stored, published, [*records, *compared], folder)

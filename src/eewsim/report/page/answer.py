@@ -1,0 +1,223 @@
+"""The sentences with which the report opens, and the cautions that must be read with them."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from eewsim.report.page.facts import Facts
+from eewsim.report.page.wording import bounded, counted, known, listed, number, percent, rounded
+from eewsim.study.writing import SIGNAL_NOTES
+
+FEW_EFFECTIVE = 20
+LARGE_MAGNITUDE, LARGE_BIAS = 7.0, 0.3
+USEFUL_WARNING_S = 10
+_MERITS = {"timely_share": "warns more people in time", "median_alert_s": "alerts sooner"}
+
+
+class Point(NamedTuple):
+    question: str
+    answer: str
+
+
+def subject(facts: Facts) -> str:
+    """What was studied, in one line."""
+    designs, sizes = facts.world.designs, facts.events["magnitude"].dropna()
+    span = " to ".join(dict.fromkeys(number(size) for size in (sizes.min(), sizes.max())))
+    of_size = f" of magnitude {span}" if len(sizes) else ""
+    what = f"{len(designs):,} network designs"
+    if len(designs) == 1:
+        what = f"A network of {counted(len(designs[0].stations), 'station')}"
+    if facts.survey.replayed:
+        return f"{what}, replaying the records{' of an earthquake' * len(facts.events)}{of_size}."
+    people = facts.run.summary["population"]
+    among = f", among {people:,} people" if people else ""
+    return f"{what}, tried on {counted(len(facts.events), 'simulated earthquake')}{of_size}{among}."
+
+
+def points(facts: Facts) -> list[Point]:
+    found = [
+        Point("How soon?", _how_soon(facts)),
+        Point("Who is warned in time?", _who(facts)),
+        Point("Is the magnitude right?", _magnitude(facts)),
+        Point("How often does it cry wolf?", _false_alerts(facts)),
+        Point("Which design is better?", _which(facts)),
+    ]
+    return [point for point in found if point.answer]
+
+
+def cautions(facts: Facts) -> Iterator[str]:
+    """What most limits the answer. The rest is under the assumptions."""
+    summary, count = facts.run.summary, len(facts.events)
+    if note := SIGNAL_NOTES.get(summary["signals"]):
+        yield note
+    statuses = {name: status for one in facts.figures.values() for name, status in one["algorithms"].items()}
+    if fitted := [name for name, status in statuses.items() if "fitted to synthetics" in status]:
+        yield (
+            f"Relations in {listed(fitted)} were fitted to synthetic waveforms, not to real records"
+            f"{'' if facts.survey.replayed else ', so the results may flatter them'}."
+        )
+    effective = min((row["effective_earthquakes"] for row in facts.totals.values()), default=0.0)
+    if count == 1:
+        yield "This is one earthquake. Another, or the same with other luck, would give other figures."
+    elif 0 < effective < FEW_EFFECTIVE:
+        yield (
+            f"Few earthquakes carry the weight: for the people warned, these {count:,} count as about "
+            f"{effective:.0f}. Those figures are rough and their intervals too narrow; simulate more before deciding."
+        )
+    if summary["population"] and summary["population_source"] == "built-in":
+        yield "The population is an approximation from the sizes of towns, not a census."
+    if warnings := summary["warnings"]:
+        yield f"The scenario raised {counted(len(warnings), 'warning')}, given under the assumptions."
+    if not facts.survey.replayed:
+        yield "These are simulations. Intervals cover the choice of earthquakes, not errors in the models."
+
+
+def _each(facts: Facts, say: Callable[[str], str]) -> str:
+    """One figure for each design that is told of, named if the run has several."""
+    if len(facts.run.networks) == 1:
+        return say(facts.told[0])
+    said = [say(name) for name in facts.told]
+    if len(set(said)) == 1 and len(said) == len(facts.run.networks):
+        return f"{said[0]} with {'either' if len(said) == 2 else 'each'} design"
+    return listed([f"{figure} with {name}" for figure, name in zip(said, facts.told, strict=True)])
+
+
+def _of(facts: Facts, key: str, decimals: int, unit: str = "") -> str:
+    """As `_each`, for a figure of the summary, leaving out the designs that lack it."""
+    figures = {name: facts.figures[name].get(key) for name in facts.told}
+    if all(map(known, figures.values())):
+        return _each(facts, lambda name: number(figures[name], decimals, unit))
+    return listed([f"{number(v, decimals, unit)} with {name}" for name, v in figures.items() if known(v)])
+
+
+def _how_soon(facts: Facts) -> str:
+    count = len(facts.events)
+    if not count and facts.survey.replayed:
+        raised = _each(facts, lambda name: counted(_other_alerts(facts, name), "alert"))
+        return f"The records have no origin, so nothing is timed or scored. They raised {raised}."
+    if not count:
+        return "No earthquake was simulated."
+    alerted = {name: facts.figures[name]["alerted"] for name in facts.told}
+    if not any(alerted.values()):
+        whose = f" with {listed(facts.told)}" if len(facts.told) < len(facts.run.networks) else ""
+        return f"No alert was issued{whose}."
+    typically = "typically " * (count > 1)
+    text = (
+        f"The first alert {typically}leaves the centre after {_of(facts, 'median_alert_s', 1, 's')}, "
+        "counted from the start of the earthquake. By the time that it reaches people, the damaging S wave has "
+        f"spread {_of(facts, 'median_blind_zone_km', 0, 'km')}: that is the blind zone."
+    )
+    if count == 1:
+        silent = [name for name, n in alerted.items() if not n]
+        text += f" There is no alert with {listed(silent)}." * bool(silent)
+    elif min(alerted.values()) == count:
+        text += f" All {count:,} earthquakes raise an alert."
+    else:
+        text += f" That is of those alerted: {_each(facts, lambda name: f'{alerted[name]:,} of {count:,}')}."
+    cancelled = {name: int(facts.survey.events(name)["cancelled_s"].notna().sum()) for name in facts.told}
+    if any(cancelled.values()):
+        text += f" The alert is later cancelled for {_each(facts, lambda n: counted(cancelled[n], 'earthquake'))}."
+    return text
+
+
+def _who(facts: Facts) -> str:
+    if not len(facts.events):
+        return ""
+    if not facts.totals:
+        return "No population was simulated, so people are not counted."
+    threshold, needs_s = facts.survey.threshold, facts.user.needs_s
+    if not any(known(facts.figures[name].get("timely_share")) for name in facts.told):
+        return f"No one is shaken as hard as {threshold}, so no one needs a warning."
+    shares = _each(facts, lambda name: bounded(facts.figures[name], "timely_share", percent, "95% interval "))
+    ahead = f"at least {needs_s:g} s before" if needs_s else "before"
+    whose = f", by the needs of the user {facts.survey.user}" if len(facts.world.users) > 1 else ""
+    text = f"Of the people who feel strong shaking ({threshold} or more), the alert comes {ahead} it for {shares}{whose}."
+    if len(facts.events) > 1 and not known(facts.figures[facts.told[0]].get("timely_share_low")):
+        text += " Too few earthquakes shook anyone to give an interval."
+    if any(facts.share_with(name, 0) for name in facts.told) and needs_s < USEFUL_WARNING_S:
+        ample = _each(facts, lambda name: percent(facts.share_with(name, USEFUL_WARNING_S)))
+        text += f" It gives {USEFUL_WARNING_S} s or more to {ample}."
+    return text
+
+
+def _magnitude(facts: Facts) -> str:
+    if not any(facts.figures[name]["alerted"] for name in facts.told):
+        return ""
+    if facts.world.signals == "arrivals":
+        return "It was not estimated: this run gives the centre the true source."
+    if facts.events["magnitude"].isna().all():
+        return "The true magnitude is not known, so the estimates are not scored."
+    if not (errors := _of(facts, "mean_magnitude_error", 2)):
+        return "The alerts carry no magnitude."
+    if len(facts.events) == 1:
+        final = _each(facts, lambda name: _final_magnitude(facts, name))
+        return f"The true magnitude is {number(facts.events['magnitude'].iloc[0])}. The last estimate is {final}."
+    text = f"The last estimate is off, on average, by {errors}."
+    large = [(rows := facts.survey.events(name))[rows["magnitude"] >= LARGE_MAGNITUDE] for name in facts.told]
+    short = [(rows["magnitude"] - rows["final_magnitude"]).mean() for rows in large]
+    if min(short) >= LARGE_BIAS and all(map(known, short)):
+        by = _each(facts, lambda name: number(short[facts.told.index(name)]))
+        text += f" From magnitude {LARGE_MAGNITUDE:g} up it is too low, by {by}, which makes the area alerted too small."
+    return text
+
+
+def _final_magnitude(facts: Facts, network: str) -> str:
+    size = facts.survey.events(network)["final_magnitude"].iloc[0]
+    return number(size) if known(size) else "none"
+
+
+def _other_alerts(facts: Facts, network: str) -> int:
+    """Those of a replay that are not of its earthquake."""
+    alerts = facts.run.table("alerts")
+    others = alerts[(alerts["network"] == network) & ~alerts["event_id"].isin(facts.events["event_id"])]
+    return int(others["alert_id"].nunique())
+
+
+def false_alert_rate(figures: dict[str, float], name: str = "false_alarms_per_year", lead: str = "") -> str:
+    """A rate of zero is told as its upper bound."""
+    if figures[name]:
+        return bounded(figures, name, rounded, lead)
+    return f"none seen (under {rounded(figures[f'{name}_high'])})"
+
+
+def _false_alerts(facts: Facts) -> str:
+    if facts.survey.replayed:
+        if not len(facts.events):
+            return ""
+        others = _each(facts, lambda name: counted(_other_alerts(facts, name), "other alert"))
+        return f"A replay cannot give a rate. Besides this earthquake, the records raised {others}."
+    if "false_alarms" in facts.run.tables:
+        rates = _each(facts, lambda name: false_alert_rate(facts.figures[name], lead="95% interval "))
+        text = f"False alerts in a year, from the disturbances that the scenario assumes: {rates}."
+    else:
+        text = "False alerts from noise, faulty equipment or distant earthquakes were not simulated."
+    alerted = {name: row["timely"] + row["late"] + row["unnecessary"] for name, row in facts.totals.items()}
+    if all(alerted.get(name) for name in facts.told):
+        needless = _each(facts, lambda name: percent(facts.totals[name]["unnecessary"] / alerted[name]))
+        text += (
+            f" In real earthquakes, the share of those alerted whose shaking then stays below "
+            f"{facts.survey.threshold} is {needless}."
+        )
+    return text
+
+
+def _which(facts: Facts) -> str:
+    comparison = facts.comparison
+    if comparison is None:
+        return ""
+    ranking, table, baseline = comparison.ranking, comparison.table, comparison.baseline
+    rival = ranking[ranking["network"] != baseline].iloc[0]
+    name, merit = rival["network"], _MERITS[comparison.ranked_by]
+    verdicts = table.loc[(table["network"] == name) & (table["metric"] == comparison.ranked_by), "verdict"]
+    verdict = verdicts.iloc[0] if len(verdicts) else None
+    parts = []
+    if len(ranking) > 2:
+        parts.append(
+            f"Of {len(ranking):,} designs, {ranking['network'].iloc[0]} ranks first. "
+            f"Each is tested against {baseline} alone, so the order of the others may be chance."
+        )
+    if verdict in ("better", "worse"):
+        better, worse = (name, baseline) if verdict == "better" else (baseline, name)
+        parts.append(f"The design {better} {merit} than {worse}.")
+    elif verdict == "unresolved":
+        parts.append(f"This run does not resolve whether {name} or {baseline} {merit}.")
+    return " ".join(filter(None, [*parts, rival["sentence"], rival["doubts"]]))

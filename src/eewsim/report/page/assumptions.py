@@ -1,0 +1,145 @@
+"""What a run took for granted: its setting, equipment, methods and input files."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import PureWindowsPath
+from typing import NamedTuple
+
+from eewsim.report.page.facts import Facts
+from eewsim.report.page.wording import MOST_ROWS, Table, counted, listed, percent
+from eewsim.scenario.audience import Threshold
+from eewsim.scenario.delays import Reach, quantile_s
+from eewsim.scenario.equipment import Link, Sensor
+from eewsim.scoring.assessment import scale_and_level
+
+_SIGNALS = {
+    "waveform": "Every pick and magnitude is measured from a synthetic waveform, with noise and clipping.",
+    "statistical": "Measures are drawn from published regressions. No waveform is made.",
+    "arrivals": "Pure geometry: exact picks, and the true source.",
+}
+_LEVELS = {"mmi": "MMI {:g}", "pga_g": "{:g} g", "pgv_cm_s": "{:g} cm/s"}
+_GROUND_MOTION = {
+    "crustal": "Boore et al. (2014)",
+    "interface": "Parker et al. (2020)",
+    "intraslab": "Parker et al. (2020)",
+}
+
+
+class Method(NamedTuple):
+    name: str
+    title: str
+    status: str
+    source: str
+    notes: str
+
+
+def setting(facts: Facts) -> Iterator[tuple[str, str]]:
+    """Pairs of a topic and what was assumed of it."""
+    world, summary, survey = facts.world, facts.run.summary, facts.survey
+    if survey.replayed:
+        yield "Signals", f"Recorded waveforms. Times count from {summary['time_zero']}."
+    else:
+        yield "Signals", _SIGNALS[world.signals]
+    if len(facts.events) and not survey.replayed:
+        weights = "with rates per year" if summary["absolute_rates"] else "with relative weights and no rates"
+        yield "Earthquakes", f"{len(facts.events):,}, {weights}. Seed {world.seed}."
+    velocity = world.scenario.velocity
+    model = f"The {velocity} model" if isinstance(velocity, str) else "The scenario's own model"
+    other = " The centre locates with another." * (world.centre_velocity != world.velocity)
+    yield "Wave speeds", f"{model}, which varies with depth alone.{other}"
+    if models := list(dict.fromkeys(_GROUND_MOTION[kind] for kind in facts.events["tectonic"].unique())):
+        scattered = world.scenario.site_scatter and not survey.replayed
+        yield (
+            "Shaking",
+            f"{listed(models)}, on {survey.ground}, {'with' if scattered else 'without'} random scatter. "
+            "Intensity is from peak velocity (Worden et al. 2012).",
+        )
+    if summary["population"]:
+        yield "People", f"{summary['population']:,}. Source: {summary['population_source']}."
+    for name, user in list(world.users.items())[:MOST_ROWS]:
+        yield (
+            f"User {name}",
+            f"Must be warned of {_level(user.threshold)}, is alerted when "
+            f"{_level(user.alert_threshold or user.threshold)} is predicted, and needs {user.needs_s:g} s to act.",
+        )
+
+
+def networks(facts: Facts) -> Table:
+    rows = []
+    for design in facts.world.designs:
+        stations, reach = design.stations, Reach(design.delivery)
+        rules = [
+            f"{system.name}, from {counted(system.min_stations, 'station')}"
+            + (
+                f" and M{system.min_magnitude:g}"
+                if system.magnitude and system.min_magnitude is not None
+                else ""
+            )
+            for system in facts.systems[design.name]
+        ]
+        delivery = f"{reach.median_s:.2g} s" if reach.median_s < 10 else f"{reach.median_s:,.0f} s"
+        rows.append(
+            [
+                design.name,
+                _mix(Counter(s.sensor_name for s in stations)),
+                _mix(Counter(s.link_name for s in stations)),
+                "; ".join(rules),
+                f"{delivery if reach.median_s else 'At once'}, to {percent(reach.share)} of people",
+            ]
+        )
+    head = ["Network", "Sensors", "Links", "Method", "Delivery (median)"]
+    return Table("Stations and methods", head, rows, len(head), file="scenario.yaml")
+
+
+def equipment(facts: Facts) -> Table:
+    """Each kind once. A link whose latency differs by station has the range of their medians."""
+    sensors: dict[tuple[str, Sensor], None] = {}
+    links: dict[str, dict[Link, None]] = {}
+    for station in (station for design in facts.world.designs for station in design.stations):
+        sensors[station.sensor_name, station.sensor] = None
+        links.setdefault(station.link_name, {})[station.link] = None
+    modelled = facts.world.signals != "arrivals" and not facts.survey.replayed
+    rows = [[f"Sensor {name}", _sensor(sensor)] for name, sensor in sensors if modelled]
+    rows += [[f"Link {name}", _link(list(kinds))] for name, kinds in links.items()]
+    return Table("Equipment", ["Item", "Assumed"], rows, 2, file="scenario.yaml")
+
+
+def methods(facts: Facts) -> list[Method]:
+    systems = (system for own in facts.systems.values() for system in own)
+    return list(dict.fromkeys(Method(s.name, s.title, s.status, s.source, s.notes) for s in systems))[
+        :MOST_ROWS
+    ]
+
+
+def inputs(facts: Facts) -> Table | None:
+    """By name alone: a report is passed around, and its author's folders are no one's business."""
+    rows = [
+        [PureWindowsPath(path).name, digest[:16]] for path, digest in facts.run.summary["checksums"].items()
+    ]
+    return Table("Input files", ["File", "SHA-256 begins"], rows, 2, file="summary.json") if rows else None
+
+
+def _level(threshold: Threshold) -> str:
+    scale, level = scale_and_level(threshold)
+    return _LEVELS[scale].format(level)
+
+
+def _mix(counts: Counter[str]) -> str:
+    return listed([f"{count:,} {name}" for name, count in counts.most_common()], 4)
+
+
+def _sensor(sensor: Sensor) -> str:
+    clip = f"{sensor.clip_g:g} g" if sensor.quantity == "acceleration" else f"{sensor.clip_cm_s:g} cm/s"
+    return f"Records {sensor.quantity} up to {clip} in {sensor.bits} bits; own noise {sensor.self_noise_db:g} dB."
+
+
+def _link(links: list[Link]) -> str:
+    def span(values: list[float]) -> str:
+        return " to ".join(dict.fromkeys(f"{round(value, 2):g}" for value in (min(values), max(values))))
+
+    parts = [f"Median latency {span([quantile_s(link.latency_s, 0.5) for link in links])} s"]
+    parts += [f"packets of {span([link.packet_s for link in links])} s"] * any(k.packet_s for k in links)
+    parts += [f"{span([100 * link.loss for link in links])}% of packets lost"] * any(k.loss for k in links)
+    extras = {"outages": "outages", "stalls": "stalls", "bandwidth_kbit_s": "limited bandwidth"}
+    parts += [label for key, label in extras.items() if any(getattr(link, key) for link in links)]
+    return "; ".join(parts) + "."

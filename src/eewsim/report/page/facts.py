@@ -1,0 +1,68 @@
+"""What several parts of the report need to know of a run, worked out once."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from eewsim.algorithms.presets import build_systems
+from eewsim.algorithms.system import System
+from eewsim.study.comparison import comparison_of
+from eewsim.study.layers.choice import few_of
+from eewsim.study.layers.survey import Survey
+from eewsim.study.stored import Run
+
+MOST_TOLD = 3
+
+
+class Facts:
+    """Figures of people are for the first user, as in `summary.json`."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.world, self.survey = run, run.world, Survey(run)
+        self.figures: dict[str, dict[str, Any]] = run.summary["networks"]
+        self.user = self.world.users[self.survey.user]
+        self.events = self.survey.events(run.networks[0])
+        """The earthquakes, which every network shares."""
+        self.comparison = comparison_of(run) if len(run.networks) > 1 and len(self.events) else None
+        self.mapped = few_of(self.world.designs)
+
+    @cached_property
+    def told(self) -> list[str]:
+        """The designs that the sentences speak of: all of a few, or else the baseline and the best of the others."""
+        if len(self.run.networks) <= MOST_TOLD or self.comparison is None:
+            return self.run.networks[:MOST_TOLD]
+        return list(dict.fromkeys([self.comparison.baseline, *self.comparison.ranking["network"]]))[:2]
+
+    @cached_property
+    def systems(self) -> dict[str, tuple[System, ...]]:
+        return {d.name: build_systems(d.algorithm, self.world.signals) for d in self.world.designs}
+
+    @cached_property
+    def totals(self) -> dict[str, dict[Any, Any]]:
+        """Each network's row of `outcome_totals.csv`; none without a population."""
+        table = self.table("outcome_totals")
+        rows = table[table["user"] == self.survey.user].to_dict("records") if len(table) else []
+        return {row["network"]: row for row in rows}
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        return self.table("warnings")
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.run.table(name) if name in self.run.tables else pd.DataFrame()
+
+    def share_with(self, network: str, warning_s: float) -> float | None:
+        """Of the people who are strongly shaken, those who get at least this warning."""
+        table = self._warning_times
+        if table.empty:
+            return None
+        rows = table[(table["network"] == network) & (table["warning_s"] == warning_s)]
+        return float(rows["share"].iloc[0]) if len(rows) else None
+
+    @cached_property
+    def _warning_times(self) -> pd.DataFrame:
+        table = self.table("warning_times")
+        if table.empty:
+            return table
+        return table[(table["user"] == self.survey.user) & (table["shaking"] == "above threshold")]

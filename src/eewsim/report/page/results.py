@@ -1,0 +1,217 @@
+"""The report's tables of results."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eewsim.report.page.answer import false_alert_rate
+from eewsim.report.page.facts import Facts
+from eewsim.report.page.wording import NOTHING, Table, bounded, known, number, percent, rounded, warning
+from eewsim.scoring.intervals import weighted_quantile
+
+OUTCOMES = {
+    "timely": "Warned in time",
+    "late": "Warned too late",
+    "missed": "Shaken, not warned",
+    "unnecessary": "Alerted needlessly",
+    "rightly_silent": "Rightly not alerted",
+}
+CAUSES = {
+    "local": "Disturbances at single stations",
+    "common": "Disturbances at several at once",
+    "teleseism": "Distant earthquakes",
+    "small": "Small earthquakes overestimated",
+    "overlap": "Two earthquakes together",
+}
+MOST_SITES = 20
+_VERDICTS = {"better": "Better", "worse": "Worse", "same": "The same", "unresolved": "Not resolved"}
+_METRICS = {
+    "timely_share": ("Warned in time", 100, 1, "%"),
+    "missed_share": ("Earthquakes missed", 100, 1, "%"),
+    "median_alert_s": ("Median alert time", 1, 1, "s"),
+    "median_blind_zone_km": ("Median blind zone", 1, 0, "km"),
+    "median_magnitude_error": ("Median magnitude error", 1, 2, ""),
+    "median_location_error_km": ("Median location error", 1, 1, "km"),
+    "false_alarms_per_year": ("False alerts a year", 1, None, ""),
+    "cost": ("Cost", 1, 0, ""),
+}
+"""Label, factor, decimals (None for two figures) and unit."""
+
+
+def headlines(facts: Facts) -> Table | None:
+    """The figures of `summary.json`, with a column for each design that the sentences tell of."""
+    if not len(facts.events):
+        return None
+    estimated = facts.world.signals != "arrivals"
+
+    def plain(key: str, decimals: int, unit: str = "") -> Callable[[dict[str, Any]], str]:
+        return lambda figures: number(figures.get(key), decimals, unit)
+
+    lines: dict[str, Callable[[dict[str, Any]], str] | None] = {
+        "Stations": plain("stations", 0),
+        "Earthquakes alerted": lambda f: f"{f['alerted']:,} of {f['earthquakes']:,}",
+        "Median time to alert": plain("median_alert_s", 1, "s"),
+        "Median blind zone": plain("median_blind_zone_km", 0, "km"),
+        "Mean magnitude error": plain("mean_magnitude_error", 2) if estimated else None,
+        "Median location error": plain("median_location_error_km", 1, "km") if estimated else None,
+        "Warned in time": lambda f: bounded(f, "timely_share", percent),
+        "False alerts a year": false_alert_rate if "false_alarms" in facts.run.tables else None,
+    }
+    rows = [[label, *(say(facts.figures[n]) for n in facts.told)] for label, say in lines.items() if say]
+    note = (
+        "Times and errors count each alerted earthquake once. The share of people weights earthquakes by their "
+        "rates. Brackets hold 95% intervals."
+    )
+    rows = [row for row in rows if set(row[1:]) != {NOTHING}]
+    return Table("Key figures", ["Network", *facts.told], rows, note=note * (len(facts.events) > 1))
+
+
+def people(facts: Facts) -> Table | None:
+    table = facts.table("outcome_totals")
+    if table.empty:
+        return None
+    several, unit = len(facts.world.users) > 1, table["unit"].iloc[0]
+    rows = [
+        [
+            row["network"],
+            *[row["user"]] * several,
+            *(bounded(row, key, _people) for key in list(OUTCOMES)[:4]),
+        ]
+        for row in table.to_dict("records")
+    ]
+    note = "Brackets hold 95% intervals. " * bool(table["timely_low"].notna().any())
+    if unit == "people per year":
+        note += "A year's figure is a long-run average: most years have none, and a rare one has very many."
+    else:
+        note += "The earthquakes have no absolute rates, so nothing here is per year."
+    head = ["Network", *["User"] * several, *list(OUTCOMES.values())[:4]]
+    return Table(unit.capitalize(), head, rows, 1 + several, note, "outcome_totals.csv")
+
+
+def sites(facts: Facts) -> Table | None:
+    """Only the earthquakes that shake a site count: the long warnings of distant, harmless ones would flatter it."""
+    table = _of_sites(facts, facts.warnings, facts.told)
+    if table.empty or len(facts.events) < 2:
+        return None
+    rates, rows = facts.events.set_index("event_id")["annual_rate"], []
+    for (site, network), own in table.groupby(["site", "network"], sort=False):
+        shaken = own[own["exceedance_s"].notna()]
+        weights = rates[shaken["event_id"]].to_numpy(float)
+        figures = [NOTHING, NOTHING]
+        if weights.sum() > 0:
+            timely = np.average(shaken["outcome"] == "timely", weights=weights)
+            median_s = weighted_quantile(
+                shaken["threshold_warning_s"].fillna(-math.inf).to_numpy(), weights, 0.5
+            )
+            figures = [percent(timely), warning(median_s)]
+        rows.append([str(site), str(network), f"{len(shaken):,} of {len(rates):,}", *figures])
+    head = [
+        "Site",
+        "Network",
+        f"Earthquakes past {facts.survey.threshold}",
+        "Alerted in time",
+        "Median warning",
+    ]
+    note = (
+        "Over the earthquakes that shake the site strongly, weighted by their rates. One that brings no alert "
+        f"counts as the worst. A figure from a handful of earthquakes is rough.{_more_sites(facts)}"
+    )
+    return Table("Warning before strong shaking at each site", head, rows, 2, note, "warnings.csv")
+
+
+def earthquake_sites(facts: Facts, event_id: str) -> Table | None:
+    table = facts.warnings
+    table = _of_sites(facts, table[table["event_id"] == event_id], facts.mapped) if len(table) else table
+    rows = [
+        [
+            *(row["site"], row["network"], OUTCOMES[row["outcome"]], number(row["mmi"])),
+            warning(row["warning_s"]),
+            warning(row["threshold_warning_s"]) if known(row["exceedance_s"]) else "not reached",
+        ]
+        for row in table.to_dict("records")
+    ]
+    head = ["Site", "Network", "Outcome", "Intensity (MMI)", "Before S", f"Before {facts.survey.threshold}"]
+    note = f"“Before S” counts from the first alert, even if that was not meant for the site.{_more_sites(facts)}"
+    return Table(f"Warning at each site: {event_id}", head, rows, 3, note, "warnings.csv") if rows else None
+
+
+def false_alerts(facts: Facts) -> Table | None:
+    rows = [
+        [row["network"], CAUSES.get(row["cause"], row["cause"]), false_alert_rate(row, "per_year")]
+        for row in facts.table("false_alarms").to_dict("records")
+    ]
+    note = "Brackets hold 95% intervals. The rates follow from the disturbances that the scenario assumes."
+    head = ["Network", "Cause", "False alerts a year"]
+    return Table("False alerts by cause", head, rows, 2, note, "false_alarms.csv") if rows else None
+
+
+def ranking(facts: Facts) -> Table | None:
+    """Two designs need none: their differences say it all."""
+    if facts.comparison is None or len(facts.run.networks) < 3:
+        return None
+    table = facts.comparison.ranking
+    metrics = [metric for metric in _METRICS if metric in table]
+    rows = [
+        [f"{row['rank']}. {row['network']}", *(_measured(metric, row[metric]) for metric in metrics)]
+        for row in table.to_dict("records")
+    ]
+    head = ["Design", *(_METRICS[metric][0] for metric in metrics)]
+    return Table("The designs, best first", head, rows, file="ranking.csv")
+
+
+def differences(facts: Facts) -> list[Table]:
+    if facts.comparison is None:
+        return []
+    table, baseline, tables = facts.comparison.table, facts.comparison.baseline, []
+    for name in (name for name in facts.told if name != baseline):
+        own = {row["metric"]: row for row in table[table["network"] == name].to_dict("records")}
+        rows = [
+            [
+                *(label, _VERDICTS.get(row["verdict"], NOTHING)),
+                *(_measured(metric, row[key]) for key in ("baseline_value", "value")),
+                bounded(row, "difference", partial(_measured, metric, change=True)),
+            ]
+            for metric, (label, *_) in _METRICS.items()
+            if (row := own.get(metric))
+        ]
+        head = ["Figure", "Verdict", baseline, name, "Difference (95% interval)"]
+        note = (
+            "Medians here are weighted by rate, unlike the key figures. Differences of shares are in points."
+        )
+        tables.append(Table(f"{name} against {baseline}", head, rows, 2, note))
+    return tables
+
+
+def _measured(metric: str, value: float, change: bool = False) -> str:
+    _, factor, decimals, unit = _METRICS[metric]
+    if math.isinf(value) and not change:
+        return "most missed"
+    if decimals is None:
+        return rounded(value, change)
+    if unit == "%":
+        return number(factor * value, decimals, signed=change) + "%" * (known(value) and not change)
+    return number(value, decimals, unit, change)
+
+
+def _people(count: float) -> str:
+    return "under 1" if 0 < count < 1 else rounded(round(count) if known(count) else count)
+
+
+def _of_sites(facts: Facts, table: pd.DataFrame, networks: list[str]) -> pd.DataFrame:
+    """The rows of the first sites, by site and then by network."""
+    if table.empty:
+        return table
+    order = {name: position for position, name in enumerate(facts.world.sites.names[:MOST_SITES])}
+    table = table[table["network"].isin(networks) & table["site"].isin(order)]
+    return table.sort_values("site", key=lambda names: names.map(order), kind="stable")
+
+
+def _more_sites(facts: Facts) -> str:
+    count = len(facts.world.sites)
+    return f" These are the first {MOST_SITES} of {count:,} sites; warnings.csv has all." * (
+        count > MOST_SITES
+    )
