@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs install
+.PHONY: demo test lint bench install
 
 demo: install
 	$(BIN)/eewsim run scenarios/demo.yaml -o outputs/demo --force
@@ -16,7 +16,7 @@ lint: install
 	$(BIN)/lint-imports --no-cache
 
 bench: install
-	$(BIN)/python benchmarks/run.py
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(ARGS)
 
 install: .venv/installed
 

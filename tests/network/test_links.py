@@ -4,7 +4,7 @@ from scipy import stats
 from studies import grid, make_world, network, quake, quakes, run_study
 
 from eewsim.network.conditions import after_stalls
-from eewsim.network.packets import Transit, after_queue, transits_s
+from eewsim.network.packets import Transit, after_queue, timetable
 from eewsim.network.telemetry import WaveformStream
 from eewsim.scenario.equipment import Link
 from eewsim.study.simulation import Simulator
@@ -14,7 +14,7 @@ GEOMETRY = {"signals": "arrivals", "velocity": {"vp_km_s": 6.0, "vs_km_s": 3.5}}
 
 
 def transits(**link):
-    return transits_s(np.uint64(7), -10_000, 20_000, *Transit.of(Link(**link)))
+    return timetable(np.uint64(7), -10_000.0, 10_000.0, 1.0, *Transit.of(Link(**link)))[1]
 
 
 def test_latencies_follow_their_distributions():
@@ -70,6 +70,13 @@ def test_processing_at_the_centre_waits_half_a_packet_more_than_on_site(tmp_path
             centre["alert_s"].to_numpy() - on_site["alert_s"].to_numpy(), stats.uniform(0, 2).cdf
         ).pvalue
         > 0.01
+    )
+
+
+def test_a_packet_longer_than_the_episode_still_leaves(tmp_path):
+    networks = {"net": network({**ONE_STATION, "telemetry": {"packet_s": 60}}, algorithm={"min_stations": 1})}
+    assert (
+        run_study(tmp_path, networks=networks, earthquakes=[quakes(20)], **GEOMETRY).events["alerted"].all()
     )
 
 

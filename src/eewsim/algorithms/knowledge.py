@@ -1,12 +1,13 @@
 """What a real centre knows before any earthquake: its stations, and its own model of the earth."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from eewsim.arrays import Floats
-from eewsim.earth.geodesy import Points, distance_km
+from eewsim.earth.geodesy import Points
 from eewsim.earth.traveltimes import TravelTimes
 from eewsim.scenario.design import Station
 
@@ -37,13 +38,13 @@ class Knowledge:
         below_sea_km = np.array([s.sensor_depth_m - s.elevation_m for s in stations]) / 1000
         self.static_s: Floats = times.p_s(10.0, 20.0, below_sea_km) - times.p_s(10.0, 20.0, 0.0)
         """How much later P reaches each station than sea level, along a typical ray."""
+        self._earth_centred_km = self.points.earth_centred_km.T.tolist()
         self._curves: dict[float, Curves] = {}
         self._tables: dict[tuple[float, ...], Floats] = {}
 
     def apart_km(self, one: int, other: int) -> float:
-        """The distance between two stations."""
-        a, b = self.stations[one], self.stations[other]
-        return float(distance_km(a.lat, a.lon, b.lat, b.lon))
+        """The straight distance between two stations, which is within 0.1% of the geodesic to 1,000 km."""
+        return math.dist(self._earth_centred_km[one], self._earth_centred_km[other])
 
     def curves(self, depth_km: float) -> Curves:
         if depth_km not in self._curves:

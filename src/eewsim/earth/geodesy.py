@@ -16,11 +16,12 @@ EARTH_RADIUS_KM = 6371.0
 KM_PER_DEG = math.radians(EARTH_RADIUS_KM)
 _EQUATOR_KM = 6378.137
 _ECCENTRICITY2 = 0.0066943799901413165
+_NUMBER = (float, int)
 
 
 def _solve(problem: Any, *arguments: ArrayLike) -> tuple[Any, Any, Any]:
     """Call pyproj's forward or inverse problem with broadcasting, which it lacks."""
-    if all(isinstance(value, float | int) for value in arguments):
+    if all([isinstance(value, _NUMBER) for value in arguments]):  # noqa: C419 (a list is quicker)
         first, second, third = problem(*arguments)
         return np.float64(first), np.float64(second), np.float64(third)
     shape = np.broadcast(*arguments).shape
@@ -126,7 +127,10 @@ class Points:
         return self.lat.size
 
     def __getitem__(self, indices: Any) -> "Points":
-        return Points(self.lat[indices], self.lon[indices])
+        chosen = object.__new__(Points)  # they are wrapped and projected already
+        chosen.lat, chosen.lon = self.lat[indices].flatten(), self.lon[indices].flatten()
+        chosen.earth_centred_km = np.ascontiguousarray(self.earth_centred_km[:, indices]).reshape(3, -1)
+        return chosen
 
     def distance_km(self, lat: float, lon: float) -> Floats:
         """Distance of every point from one place."""

@@ -13,8 +13,8 @@ from eewsim.scenario.equipment import Outages, Stalls
 
 HOURS_PER_YEAR = 8766.0
 DAY_S = 86_400.0
-STALLS_UNTIL_S = 1800.0
-"""Stalls are drawn for this long after an episode begins."""
+STALL_BLOCK_S = 600.0
+"""Stalls are drawn this much time at once, so that a longer episode begins with the same ones."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,15 @@ class Conditions:
         days_since_set = defects.clock_set_days * self.uniform("clock", station.code)
         return defects.clock_offset_s + defects.clock_drift_s_per_day * days_since_set
 
-    def stall_starts_s(self, stalls: Stalls, *identity: str) -> Floats:
+    def stall_starts_s(self, stalls: Stalls, until_s: float, *identity: str) -> Floats:
         """A Poisson process that has been running since before the episode."""
-        draws = generator(self.key, "stalls", *identity)
-        span_s = stalls.duration_s + STALLS_UNTIL_S
-        count = draws.poisson(stalls.per_day * span_s / DAY_S)
-        return self.start_s - stalls.duration_s + np.sort(draws.uniform(0, span_s, count))
+        draws, from_s = generator(self.key, "stalls", *identity), self.start_s - stalls.duration_s
+        blocks = [
+            start_s
+            + np.sort(draws.uniform(0, STALL_BLOCK_S, draws.poisson(stalls.per_day * STALL_BLOCK_S / DAY_S)))
+            for start_s in np.arange(from_s, until_s + stalls.duration_s + STALL_BLOCK_S, STALL_BLOCK_S)
+        ]
+        return np.concatenate(blocks)
 
 
 def share_down(outages: Outages) -> float:

@@ -21,6 +21,8 @@ from eewsim.scenario.delays import Reach
 from eewsim.scenario.design import Design
 from eewsim.signals.feeds import Feed
 
+SPARE_S = 30.0
+"""Packets go on for this long after the last measure ends, so that silent stations stay current."""
 REPEAT_WITHIN_S = 20.0
 """A duplicate follows its original by up to this long."""
 
@@ -64,7 +66,9 @@ def operate(network: Network, feeds: Mapping[int, Feed], conditions: Conditions)
     env, log = simpy.Environment(conditions.start_s), Log()
     stations = network.design.stations
     end_s = max((feed.end_s for feed in feeds.values()), default=conditions.start_s)
-    end_s += max(system.plan.length_s for system in network.systems)
+    end_s += max(
+        (system.plan.length_s + SPARE_S for system in network.systems if system.measures), default=0.0
+    )
     telemetry = Telemetry(network.design, network.transits, feeds, conditions, end_s)
 
     def deliver(issued: Issued) -> Process:

@@ -18,6 +18,7 @@ RESULT_BITS = 1024.0
 FEWEST_BITS, MOST_BITS = 8.0, 32.0
 """Per sample, when quiet and in the strongest shaking. Assumed, after difference compression such as Steim's."""
 CHANNELS, RATE_HZ = 3, 100.0
+_NO_PACKET = 2**62
 
 
 class Transit(NamedTuple):
@@ -62,21 +63,38 @@ def transit_s(
 
 
 @njit(cache=True)
-def transits_s(
+def timetable(
     link_key: np.uint64,
-    first: int,
-    count: int,
+    start_s: float,
+    end_s: float,
+    packet_s: float,
     median_s: float,
     sigma: float,
     samples_s: Floats,
     loss: float,
     resend_s: float,
 ) -> Floats:
-    """`transit_s` for a run of packets."""
-    out = np.empty(count)
+    """Rows of when each packet between two times is full, and of its `transit_s`. Each link has its own phase."""
+    phase = uniform_at(subkey(link_key, _NO_PACKET), 0)
+    first = math.ceil(start_s / packet_s - phase)
+    count = max(0, math.floor(max(end_s, start_s - packet_s) / packet_s - phase) + 1 - first)
+    times_s = np.empty((2, count))
     for i in range(count):
-        out[i] = transit_s(link_key, first + i, median_s, sigma, samples_s, loss, resend_s)
-    return out
+        times_s[0, i] = (first + i + phase) * packet_s
+        times_s[1, i] = transit_s(link_key, first + i, median_s, sigma, samples_s, loss, resend_s)
+    return times_s
+
+
+@njit(cache=True)
+def in_order(sent_s: Floats, arrived_s: Floats) -> Floats:
+    """For the packets that arrive, rows of when each was sent and when it and all before it are in."""
+    times_s, count, latest_s = np.empty((2, sent_s.size)), 0, -math.inf
+    for i in range(sent_s.size):
+        if arrived_s[i] < math.inf:
+            latest_s = max(latest_s, arrived_s[i])
+            times_s[0, count], times_s[1, count] = sent_s[i], latest_s
+            count += 1
+    return times_s[:, :count]
 
 
 def packet_bits(sent_s: Floats, packet_s: float, record: Record | None, sensor: Sensor) -> Floats:

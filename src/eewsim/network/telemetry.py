@@ -9,7 +9,15 @@ import numpy as np
 
 from eewsim.arrays import Floats
 from eewsim.network.conditions import Conditions, after_stalls
-from eewsim.network.packets import RESULT_BITS, Transit, after_queue, packet_bits, transit_s, transits_s
+from eewsim.network.packets import (
+    RESULT_BITS,
+    Transit,
+    after_queue,
+    in_order,
+    packet_bits,
+    timetable,
+    transit_s,
+)
 from eewsim.randomness import key
 from eewsim.scenario.delays import quantile_s
 from eewsim.scenario.design import Design
@@ -17,8 +25,6 @@ from eewsim.scenario.equipment import Hub
 from eewsim.signals.feeds import Feed, Gaps
 
 NO_HUB = Hub()
-SPARE_S = 30.0
-"""Packets go on for this long after the last record ends, so that silent stations stay current."""
 
 
 class Uplink(Protocol):
@@ -43,10 +49,11 @@ class WaveformStream:
     """Waveforms in packets. The centre processes them in order, so a slow packet holds up those behind it."""
 
     def __init__(self, sent_s: Floats, arrived_s: Floats, packet_s: float) -> None:
-        lost = np.isinf(arrived_s)
-        self.gaps: Gaps = tuple((time_s - packet_s, time_s) for time_s in sent_s[lost].tolist())
-        self._sent_s: list[float] = sent_s[~lost].tolist()
-        self._usable_s: list[float] = np.maximum.accumulate(arrived_s[~lost]).tolist()
+        self._sent_s: list[float]
+        self._usable_s: list[float]
+        self._sent_s, self._usable_s = in_order(sent_s, arrived_s).tolist()
+        lost_s = sent_s[np.isinf(arrived_s)].tolist() if len(self._sent_s) < sent_s.size else ()
+        self.gaps: Gaps = tuple([(time_s - packet_s, time_s) for time_s in lost_s])
 
     def carry(self, data_s: float) -> tuple[float, float]:
         packet = bisect_left(self._sent_s, data_s)
@@ -110,7 +117,7 @@ class Telemetry:
     ) -> None:
         self.design, self.feeds, self.conditions = design, feeds, conditions
         self.transit = transits.__getitem__
-        self._end_s = end_s + SPARE_S
+        self._end_s = end_s
         self._uplinks: dict[tuple[int, bool], Uplink] = {}
         self._past_hub_s: dict[int, Floats] = {}
 
@@ -133,10 +140,11 @@ class Telemetry:
     def lost_s(self, index: int) -> float:
         """When nothing more leaves a station: minus infinity if it, its link or its hub is down from the start."""
         station, conditions = self.design.stations[index], self.conditions
-        if (
+        hub = self.hub(index)
+        if (station.defects.outages or station.link.outages or hub.outages) and (
             conditions.is_down(station.defects.outages, "station", station.code)
             or conditions.is_down(station.link.outages, "link", station.code)
-            or conditions.is_down(self.hub(index).outages, "hub", station.hub or "")
+            or conditions.is_down(hub.outages, "hub", station.hub or "")
         ):
             return -math.inf
         hub_lost_s = conditions.hubs_lost_s.get(station.hub or "", math.inf)
@@ -147,17 +155,23 @@ class Telemetry:
         if (stalls := station.link.stalls) is None:
             return times_s
         return after_stalls(
-            times_s, self.conditions.stall_starts_s(stalls, "link", station.code), stalls.duration_s
+            times_s,
+            self.conditions.stall_starts_s(stalls, self._end_s, "link", station.code),
+            stalls.duration_s,
         )
 
     def after_hub_stalls(self, index: int, times_s: Floats) -> Floats:
         if (stalls := self.hub(index).stalls) is None:
             return times_s
-        starts_s = self.conditions.stall_starts_s(stalls, "hub", self.design.stations[index].hub or "")
+        starts_s = self.conditions.stall_starts_s(
+            stalls, self._end_s, "hub", self.design.stations[index].hub or ""
+        )
         return after_stalls(times_s, starts_s, stalls.duration_s)
 
     def _stream(self, station: int, packet_s: float) -> WaveformStream:
         hub, packets = self.hub(station), self._packets(station)
+        if hub is NO_HUB:
+            return WaveformStream(packets.sent_s, packets.at_hub_s, packet_s)
         past_hub_s = packets.at_hub_s
         if hub.bandwidth_kbit_s:
             if station not in self._past_hub_s:
@@ -170,18 +184,17 @@ class Telemetry:
     def _packets(self, index: int) -> Packets:
         station = self.design.stations[index]
         link = station.link
-        phase = self.conditions.uniform("packet phase", station.code)
-        first = math.ceil(self.conditions.start_s / link.packet_s - phase)
-        until_s = max(min(self._end_s, self.lost_s(index)), self.conditions.start_s - link.packet_s)
-        count = max(0, math.floor(until_s / link.packet_s - phase) + 1 - first)
-        sent_s = (np.arange(first, first + count) + phase) * link.packet_s
+        until_s = min(self._end_s + link.packet_s, self.lost_s(index))
+        times_s = timetable(
+            self.link_key(index), self.conditions.start_s, until_s, link.packet_s, *self.transit(index)
+        )
+        sent_s = times_s[0]
         bits, left_s = None, sent_s
         if link.bandwidth_kbit_s or self.hub(index).bandwidth_kbit_s:
             record = self.feeds[index].record if index in self.feeds else None
             bits = packet_bits(sent_s, link.packet_s, record, station.sensor)
             left_s = after_queue(sent_s, bits, link.bandwidth_kbit_s) if link.bandwidth_kbit_s else sent_s
-        at_hub_s = left_s + transits_s(self.link_key(index), first, count, *self.transit(index))
-        return Packets(sent_s, bits, self.after_link_stalls(index, at_hub_s))
+        return Packets(sent_s, bits, self.after_link_stalls(index, left_s + times_s[1]))
 
     def _queue_at_hub(self, name: str | None, bandwidth_kbit_s: float) -> None:
         """The packets of all of a hub's stations, served in the order in which they reach it."""

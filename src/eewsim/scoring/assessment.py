@@ -75,9 +75,7 @@ class Assessment:
     @cached_property
     def timely_share(self) -> Floats:
         """Of the people at a shaken place, those who had the alert in time to act."""
-        return self.reach.share_within(
-            np.nan_to_num(self.exceedance_s - self.included_s, nan=-1.0) - self.user.needs_s
-        )
+        return self.reach.share_within(np.fmax(self.exceedance_s - self.included_s - self.user.needs_s, -1.0))
 
     @cached_property
     def outcome(self) -> list[str]:

@@ -248,8 +248,10 @@ def _event_row(
     first = alerts[0]
     latest = {_identity(d): d.alert for d in alerts}.values()
     # Of several alerts for one earthquake, people go by the largest that stands.
-    final = max(latest, key=lambda a: (a.status != "cancel", np.nan_to_num(a.magnitude, nan=-math.inf)))
-    errors_km = distance_km(quake.lat, quake.lon, [first.alert.lat, final.lat], [first.alert.lon, final.lon])
+    final = max(
+        latest, key=lambda a: (a.status != "cancel", -math.inf if math.isnan(a.magnitude) else a.magnitude)
+    )
+    errors_km = [distance_km(quake.lat, quake.lon, alert.lat, alert.lon) for alert in (first.alert, final)]
     row |= {
         "alert_s": first.alert_s,
         "delivered_s": first.delivered_s,

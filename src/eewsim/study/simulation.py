@@ -152,7 +152,8 @@ class _Trial:
 
     def _nearby(self) -> Bools:
         systems, order = self.deployment.network.systems, self.order
-        count = max(ALWAYS, 2 * max(system.min_stations for system in systems))
+        count = 2 * max(system.min_stations for system in systems)
+        count = count + 1 if self.signals == "arrivals" else max(count, ALWAYS)
         nearby = np.zeros(order.size, bool)
         nearby[order[:count]] = True
         if self.signals != "arrivals":

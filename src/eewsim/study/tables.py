@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -55,8 +55,18 @@ def csv_text(columns: Sequence[str], rows: Iterable[Row], header: bool = False) 
     writer = csv.writer(text, lineterminator="\n")
     if header:
         writer.writerow(map(_guarded, columns))
-    cells = [(column, _formatter(column)) for column in columns]
-    writer.writerows([cell(row.get(column)) for column, cell in cells] for row in rows)
+    formats = [(column, _digits(column)) for column in columns]
+    writer.writerows(
+        [
+            [
+                format(value + 0.0, digits)
+                if type(value := row.get(column)) is float and value - value == 0
+                else _cell(value, digits)
+                for column, digits in formats
+            ]
+            for row in rows
+        ]
+    )
     return text.getvalue()
 
 
@@ -102,25 +112,23 @@ def _guarded(text: str) -> str:
 
 
 @cache
-def _formatter(column: str) -> Callable[[Any], str]:
+def _digits(column: str) -> str:
     if column in ("lat", "lon"):
-        digits = ".5f"
-    elif column in PEOPLE_COLUMNS or column.startswith("people_"):
-        digits = ".12g"
-    elif column.endswith(("_s", "_km")) and not any(
+        return ".5f"
+    if column in PEOPLE_COLUMNS or column.startswith("people_"):
+        return ".12g"
+    if column.endswith(("_s", "_km")) and not any(
         part in column for part in ("tau", "_cm_s", "_m_s", "used_")
     ):
-        digits = ".3f"
-    else:
-        digits = ".9g" if column == "annual_rate" else ".6g"
+        return ".3f"
+    return ".9g" if column == "annual_rate" else ".6g"
 
-    def cell(value: Any) -> str:
-        if isinstance(value, float):
-            return format(value + 0.0, digits) if value - value == 0 else ""
-        if value is None:
-            return ""
-        if isinstance(value, str):
-            return _guarded(value)
-        return str(value).lower()
 
-    return cell
+def _cell(value: Any, digits: str) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return _guarded(value)
+    if isinstance(value, float):
+        return format(value + 0.0, digits) if value - value == 0 else ""
+    return str(value).lower()

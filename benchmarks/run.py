@@ -1,0 +1,132 @@
+"""`make bench`: eewsim against its baselines, in one run on one core. `--scaling` adds the slower checks of growth."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+import baselines
+import numpy as np
+import scaling
+from baselines import RATE_HZ, cpu_s
+from disturbances import simulated_years_per_second
+
+import eewsim
+from eewsim.processing.filters import filtered, ground_motion, lowpass
+from eewsim.processing.picker import StaLta
+from eewsim.processing.record import Record
+from eewsim.study.layers.network import Coverage
+from eewsim.study.layers.region import region_layers
+from eewsim.study.layers.survey import Survey
+from eewsim.study.simulation import Simulator
+from eewsim.study.tasks import tasks_of
+from eewsim.study.world import build_world
+
+ROOT = Path(__file__).resolve().parents[1]
+REAL = ROOT.parent / "shared" / "acceptance" / "socal-real.yaml"
+SCENARIO = REAL if REAL.is_file() else ROOT / "scenarios" / "demo.yaml"
+
+
+def earthquake_s(*overrides: str, repeats: int) -> float:
+    """From drawing the rupture to the rows of every table, for one earthquake in one design."""
+    world = build_world(eewsim.load_scenario(SCENARIO, overrides))
+    simulator, tasks = Simulator(world), list(tasks_of(world))
+    return (
+        cpu_s(lambda: [task.perform(simulator) for task in tasks], repeats)
+        / len(world.earthquakes)
+        / len(world.designs)
+    )
+
+
+def map_cell_s(folder: Path) -> tuple[float, float]:
+    """A cell of the map of alert time by epicentre; and a cell of the regional warning maps, for one earthquake."""
+    run = eewsim.run(
+        eewsim.load_scenario(SCENARIO, ["signals=arrivals"]), folder / "maps", figures=False, workers=1
+    )
+    survey, network = Survey(run), run.networks[0]
+    by_epicentre_s = cpu_s(lambda: Coverage(survey, network).alert_s) / Coverage(survey, network).alert_s.size
+    cells = region_layers(survey, [network])[network][0].values.size
+    regional_s = cpu_s(lambda: region_layers(Survey(run), [network]), 1)
+    return by_epicentre_s, regional_s / cells / len(run.world.earthquakes)
+
+
+def kernel_sample_s() -> float:
+    records = [
+        Record(0.0, RATE_HZ, "acceleration", row[None].astype(np.float32)) for row in baselines.records()
+    ]
+    trigger = StaLta()
+
+    def process() -> None:
+        for record in records:
+            velocity = ground_motion(record.samples[0], baselines.SAMPLES, "acceleration", RATE_HZ, 0.075)[1]
+            filtered(velocity, lowpass(3.0, RATE_HZ))
+            trigger.samples(record)
+
+    return cpu_s(process, 30) / (baselines.TRACES * baselines.SAMPLES)
+
+
+def show(what: str, ours: float, baseline: float, unit: str, against: str) -> None:
+    scale = {"ms": 1e3, "µs": 1e6, "ns": 1e9}[unit]
+    print(
+        f"| {what} | {ours * scale:.3g} {unit} | {against}: {baseline * scale:,.3g} {unit} | {baseline / ours:,.1f} |",
+        flush=True,
+    )
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    names = (
+        [line.split(":")[1].strip() for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
+    return names[0] if names else platform.processor()
+
+
+def main() -> None:
+    print(
+        f"{processor()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, {SCENARIO.name}"
+    )
+    print("Processor time on one core, the least of several repeats after a warm-up.\n")
+    print("| Work | eewsim | Baseline | Times faster |\n|---|---|---|---|")
+    show(
+        "Earthquake, waveforms",
+        earthquake_s(repeats=2),
+        baselines.obspy_earthquake_s(),
+        "ms",
+        "ObsPy processing alone",
+    )
+    taup_s = baselines.taup_earthquake_s()
+    show(
+        "Earthquake, arrivals",
+        earthquake_s("signals=arrivals", "population=none", repeats=5),
+        taup_s,
+        "ms",
+        "two TauP calls",
+    )
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for what, ours_s in zip(
+            ("Map cell, alert time", "Map cell, regional warning, per earthquake"),
+            map_cell_s(folder),
+            strict=True,
+        ):
+            print(f"| {what} | {ours_s * 1e6:.2g} µs | two TauP calls | {taup_s / ours_s:,.0f} |", flush=True)
+        show("Processing, a sample", kernel_sample_s(), baselines.scipy_sample_s(), "ns", "batched SciPy")
+        print(f"\nDisturbances: {simulated_years_per_second():.2g} simulated years a second")
+        print(f"eewsim --help: {min(scaling.command('--help').wall_s for _ in range(5)):.2f} s")
+        for scenario in dict.fromkeys((ROOT / "scenarios" / "demo.yaml", SCENARIO)):
+            runs = [
+                scaling.command("run", scenario, "-o", folder / "run", "--force", "--workers", 1)
+                for _ in range(2)
+            ]
+            print(
+                f"eewsim run {scenario.name}, with maps and report: {runs[-1].wall_s:.1f} s, {runs[-1].peak_mb:.0f} MB"
+            )
+        if "--scaling" in sys.argv:
+            scaling.main(folder)
+
+
+if __name__ == "__main__":
+    main()
