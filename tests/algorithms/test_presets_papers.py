@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import pywt
 from chain_cases import FRAME, TIMES, feeds_of, grid, quake_at, run
+from ruamel.yaml import YAML
 from studies import grid as grid_group
 from studies import network, quake, quakes, run_study
 
@@ -325,3 +326,18 @@ def test_presets_lists_each_with_its_source_and_status(capsys):
     assert "kind: intervals" in capsys.readouterr().out
     assert main(["presets", "tauc"]) == 2
     assert "Did you mean 'tau-c'?" in capsys.readouterr().err
+
+
+def test_every_override_in_the_docs_is_accepted():
+    text = DOCS.read_text(encoding="utf-8").partition("### A part in Python")[0]
+    blocks = [YAML(typ="safe").load(block) for block in re.findall(r"(?s)```yaml\n(.*?)```", text)]
+    algorithms = [block.get("algorithm", block) for block in blocks]
+    for section, preset in zip(
+        text.split("\n### ")[1:5], ("elarms-2007", "elarms-2007", "tau-c", "alborz"), strict=True
+    ):
+        algorithms += [
+            {"preset": preset, **YAML(typ="safe").load(keys)}
+            for keys in re.findall(r"`(\w+: \{.*?\})`", section)
+        ]
+    assert len(algorithms) >= 10
+    assert [check_algorithm(algorithm) for algorithm in algorithms] == [[]] * len(algorithms)
