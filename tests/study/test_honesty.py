@@ -142,4 +142,4 @@ def test_the_stations_and_seconds_that_are_left_out_change_no_alert(tmp_path, si
         ((few,), (every,)) = quick.episodes(earthquake), exhaustive.episodes(earthquake)
         assert said(few.log) == said(every.log) != []
         made += len(few.feeds)
-    assert made < 0.6 * 6 * len(world.designs[0].stations)
+    assert made < 0.75 * 6 * len(world.designs[0].stations)

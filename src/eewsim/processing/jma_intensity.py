@@ -15,7 +15,7 @@ HELD_S = 0.3
 RESPONSE_S = 6.0
 """The filter's impulse response has died away by then."""
 BLOCK = 2048
-"""Transforms are a whole number of these long, so that few sizes are needed."""
+"""Samples filtered at a time, to stay in the processor's cache."""
 
 
 def jma_filter_gain(frequency_hz: ArrayLike) -> Floats:
@@ -47,17 +47,14 @@ class JmaAcceleration(ShakingMeasure):
     kind: Literal["jma-acceleration"] = "jma-acceleration"
 
     def series(self, window: Window) -> Floats:
-        traces = np.array(self.traces(window), np.float32)
-        count, rate_hz = traces.shape[1], window.rate_hz
-        size = BLOCK * ((count + round(RESPONSE_S * rate_hz)) // BLOCK + 1)
-        weighted = np.fft.irfft(np.fft.rfft(traces, size) * _causal_response(rate_hz, size), size)[:, :count]
-        squared = np.einsum("ij,ij->j", weighted, weighted)
+        rate_hz = window.rate_hz
+        squared = _filtered_power(np.array(self.traces(window), np.float32), _impulse_response(rate_hz))
         return np.sqrt(_held(squared, window.onset, self.ends(window), max(1, round(HELD_S * rate_hz))))
 
 
 @lru_cache(maxsize=64)
-def _causal_response(rate_hz: float, size: int) -> np.ndarray:
-    """The spectrum of the minimum-phase filter, found by folding the cepstrum of the gain."""
+def _impulse_response(rate_hz: float) -> Floats:
+    """The minimum-phase filter, found by folding the cepstrum of the gain."""
     fine = 2 * round(50 * rate_hz)
     frequency_hz = np.fft.rfftfreq(fine, 1 / rate_hz)
     # The gain is zero at zero frequency, where its logarithm is needed.
@@ -65,7 +62,26 @@ def _causal_response(rate_hz: float, size: int) -> np.ndarray:
     cepstrum[1 : fine // 2] *= 2
     cepstrum[fine // 2 + 1 :] = 0
     impulse = np.fft.irfft(np.exp(np.fft.rfft(cepstrum)))[: round(RESPONSE_S * rate_hz)]
-    return np.fft.rfft(impulse, size).astype(np.complex64)
+    return impulse.astype(np.float32)
+
+
+@njit(cache=True)
+def _filtered_power(traces: Floats, impulse: Floats) -> Floats:
+    """The squared length of the filtered vector. A transform would let later samples in through its rounding."""
+    power = np.zeros(traces.shape[1], np.float32)
+    for row in range(traces.shape[0]):
+        for start in range(0, power.size, BLOCK):
+            block = np.zeros(min(BLOCK, power.size - start), np.float32)
+            for lag in range(min(impulse.size, start + block.size)):
+                out, earlier, tap = (
+                    block[max(0, lag - start) :],
+                    traces[row][max(0, start - lag) :],
+                    impulse[lag],
+                )
+                for i in range(out.size):
+                    out[i] += tap * earlier[i]
+            power[start : start + block.size] += block * block
+    return power
 
 
 @njit(cache=True)

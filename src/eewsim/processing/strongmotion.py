@@ -122,9 +122,11 @@ class ShakingPeak(ShakingMeasure):
         if self.component == "vector":
             traces = [np.sqrt(np.square(traces).sum(axis=0))]
         peaks = [running_peak(trace, window.onset, self.ends(window)) for trace in traces]
-        if horizontal and peaks[0][-1] and peaks[1][-1]:
-            return np.sqrt(peaks[0] * peaks[1])
-        return np.max(peaks, axis=0)
+        largest = np.max(peaks, axis=0)
+        if not horizontal:
+            return largest
+        mean = np.sqrt(peaks[0] * peaks[1])
+        return np.where(mean > 0, mean, largest)  # one channel may be dead
 
 
 class Cav(ShakingMeasure):
