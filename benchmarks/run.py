@@ -122,7 +122,7 @@ def main() -> None:
                 for _ in range(2)
             ]
             print(
-                f"eewsim run {scenario.name}, with maps and report: {runs[-1].wall_s:.1f} s, {runs[-1].peak_mb:.0f} MB"
+                f"eewsim run {scenario.name}, with figures: {runs[-1].wall_s:.1f} s, {runs[-1].peak_mb:.0f} MB"
             )
         if "--scaling" in sys.argv:
             scaling.main(folder)

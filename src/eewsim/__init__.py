@@ -1,6 +1,6 @@
 """A discrete-event simulator of earthquake early warning networks.
 
-Only the names in `__all__` are public. Each is imported on first use, so that the command line starts quickly.
+Only the names in `__all__` are public. Each is imported on first use, to keep start-up quick.
 """
 
 from importlib import import_module
@@ -10,26 +10,58 @@ from eewsim.errors import InputError
 from eewsim.version import __version__
 
 if TYPE_CHECKING:
+    from eewsim.algorithms.events import Size
+    from eewsim.algorithms.magnitude import Sizer
+    from eewsim.api.calibrating import calibrate
+    from eewsim.api.comparing import compare
+    from eewsim.api.exporting import export
+    from eewsim.api.mapping import draw_maps
+    from eewsim.api.optimizing import optimize
+    from eewsim.api.replaying import replay
+    from eewsim.api.reporting import write_report
     from eewsim.api.running import open_run, run
+    from eewsim.api.validating import validate
+    from eewsim.processing.measures import Measure
     from eewsim.study.stored import Run
     from eewsim.study.world import load_scenario
 
 _HOMES = {
+    "Measure": "eewsim.processing.measures",
+    "Size": "eewsim.algorithms.events",
+    "Sizer": "eewsim.algorithms.magnitude",
     "Run": "eewsim.study.stored",
     "calibrate": "eewsim.api.calibrating",
     "compare": "eewsim.api.comparing",
     "draw_maps": "eewsim.api.mapping",
     "export": "eewsim.api.exporting",
-    "optimize": "eewsim.api.optimizing",
-    "replay": "eewsim.api.replaying",
-    "validate": "eewsim.api.validating",
-    "write_report": "eewsim.api.reporting",
     "load_scenario": "eewsim.study.world",
     "open_run": "eewsim.api.running",
+    "optimize": "eewsim.api.optimizing",
+    "replay": "eewsim.api.replaying",
     "run": "eewsim.api.running",
+    "validate": "eewsim.api.validating",
+    "write_report": "eewsim.api.reporting",
 }
 
-__all__ = ["InputError", "Run", "__version__", "load_scenario", "open_run", "run"]
+__all__ = [
+    "InputError",
+    "Measure",
+    "Run",
+    "Size",
+    "Sizer",
+    "__version__",
+    "calibrate",
+    "compare",
+    "draw_maps",
+    "export",
+    "load_scenario",
+    "open_run",
+    "optimize",
+    "replay",
+    "run",
+    "validate",
+    "write_report",
+]
 
 
 def __getattr__(name: str) -> Any:

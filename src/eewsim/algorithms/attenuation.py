@@ -9,8 +9,6 @@ from eewsim.earth import groundmotion, intensity
 from eewsim.processing.parts import Part
 from eewsim.scenario.base import Positive
 
-ROCK_M_S = 760.0
-
 
 class Peaks(NamedTuple):
     pga_g: Floats
@@ -50,8 +48,8 @@ class PgaOnly(Attenuation):
         edge, edge_km = min(max(magnitude, least), most), np.minimum(distance_km, self.max_km or np.inf)
         pga_g = self.pga_g(edge, depth_km, edge_km, vs30_m_s)
         if edge != magnitude or (edge_km < distance_km).any():
-            here = groundmotion.bssa14(min(magnitude, 9.0), distance_km, ROCK_M_S).pga_g
-            pga_g = pga_g * here / groundmotion.bssa14(edge, edge_km, ROCK_M_S).pga_g
+            here = groundmotion.bssa14_rock_pga_g(min(magnitude, 9.0), distance_km)
+            pga_g = pga_g * here / groundmotion.bssa14_rock_pga_g(edge, edge_km)
         return Peaks(pga_g, intensity.worden_pgv_cm_s(intensity.wald_mmi_from_pga(pga_g * intensity.G_CM_S2)))
 
     def mmi(self, peaks: Peaks) -> Floats:
@@ -67,8 +65,9 @@ class Bssa14(Attenuation):
     def peaks(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
     ) -> Peaks:
-        motion = groundmotion.bssa14(min(magnitude, 9.0), distance_km, vs30_m_s, None, self.region)
-        return Peaks(motion.pga_g, motion.pgv_cm_s)
+        return Peaks(
+            *groundmotion.bssa14_medians(min(magnitude, 9.0), distance_km, vs30_m_s, None, self.region)
+        )
 
 
 class Parker2020(Attenuation):
@@ -81,8 +80,9 @@ class Parker2020(Attenuation):
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
     ) -> Peaks:
         rrup_km = np.hypot(distance_km, depth_km)
-        motion = groundmotion.parker2020(min(magnitude, 9.5), rrup_km, vs30_m_s, depth_km, self.tectonic)
-        return Peaks(motion.pga_g, motion.pgv_cm_s)
+        return Peaks(
+            *groundmotion.parker2020_medians(min(magnitude, 9.5), rrup_km, vs30_m_s, depth_km, self.tectonic)
+        )
 
 
 class Bjf97(PgaOnly):

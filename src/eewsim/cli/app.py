@@ -1,7 +1,6 @@
 """The commands. Each has a module of its own, which imports nothing heavy until the command runs."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -21,8 +20,7 @@ COMMANDS = (
     *("replay", "export", "calibrate", "validate", "presets", "schema"),
 )
 for name in COMMANDS:
-    if find_spec(f"eewsim.cli.{name}"):
-        app.command(name)(getattr(import_module(f"eewsim.cli.{name}"), name))
+    app.command(name)(getattr(import_module(f"eewsim.cli.{name}"), name))
 
 
 def _show_version(wanted: bool) -> None:

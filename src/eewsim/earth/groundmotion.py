@@ -112,6 +112,12 @@ def _bssa14_ln_rock(k: _Bssa14, magnitude: Floats, rjb_km: Floats, style: str, r
     return source + (k.c1 + k.c2 * (magnitude - 4.5)) * np.log(r) + (k.c3 + k.dc3[region]) * (r - 1.0)
 
 
+def bssa14_rock_pga_g(magnitude: ArrayLike, rjb_km: ArrayLike) -> Floats:
+    """The median PGA of `bssa14` at Vs30 760 m/s, mechanism unspecified."""
+    m, rjb = _floats(magnitude, rjb_km)
+    return np.exp(_bssa14_ln_rock(_BSSA14_PGA, m, rjb, mechanism(None), "global"))
+
+
 def bssa14_medians(
     magnitude: ArrayLike,
     rjb_km: ArrayLike,
