@@ -45,8 +45,6 @@ class Scene:
     def __init__(self, survey: Survey, event_id: str, picks: pd.DataFrame) -> None:
         """`picks` is what `read_picks` gave."""
         self.survey, self.quake = survey, survey.run.earthquake(event_id)
-        self.sized = not math.isnan(self.quake.magnitude)
-        """False for a replayed earthquake of unknown magnitude, which has no rupture."""
         self.map_frame = frame_of(survey.world, *rupture_outline(self.quake))
         self._picks = picks[picks["event_id"] == event_id]
         everywhere = survey.run.shaking(event_id, survey.world.sites)

@@ -3,14 +3,20 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from eewsim.arrays import Bools
 from eewsim.report.page.facts import Facts
 from eewsim.report.page.wording import bounded, counted, known, listed, number, percent, rounded
+from eewsim.scenario.delays import Reach
 from eewsim.study.writing import SIGNAL_NOTES
 
 FEW_EFFECTIVE = 20
-LARGE_MAGNITUDE, LARGE_BIAS = 7.0, 0.3
+LARGE_MAGNITUDE, LARGE_BIAS, FEWEST_FOR_BIAS = 7.0, 0.3, 3
 USEFUL_WARNING_S = 10
-_MERITS = {"timely_share": "warns more people in time", "median_alert_s": "alerts sooner"}
+_INTERVAL = "95% interval "
+_MERITS = {
+    "timely_share": ("warns more people in time", "people warned in time"),
+    "median_alert_s": ("alerts sooner", "time to alert"),
+}
 
 
 class Point(NamedTuple):
@@ -29,7 +35,7 @@ def subject(facts: Facts) -> str:
     if facts.survey.replayed:
         return f"{what}, replaying the records{' of an earthquake' * len(facts.events)}{of_size}."
     people = facts.run.summary["population"]
-    among = f", among {people:,} people" if people else ""
+    among = f", among {_many(people)} people" if people else ""
     return f"{what}, tried on {counted(len(facts.events), 'simulated earthquake')}{of_size}{among}."
 
 
@@ -41,6 +47,9 @@ def points(facts: Facts) -> list[Point]:
         Point("How often does it cry wolf?", _false_alerts(facts)),
         Point("Which design is better?", _which(facts)),
     ]
+    if facts.comparison and len(facts.told) == 1:
+        question, text = found.pop()
+        found.insert(0, Point(question, f"{text} The answers below are for {_named(facts.told)}."))
     return [point for point in found if point.answer]
 
 
@@ -63,6 +72,8 @@ def cautions(facts: Facts) -> Iterator[str]:
             f"Few earthquakes carry the weight: for the people warned, these {count:,} count as about "
             f"{effective:.0f}. Those figures are rough and their intervals too narrow; simulate more before deciding."
         )
+    if instant := list(_instant(facts)):
+        yield f"No time is allowed for {listed(instant)}, so real warnings would be shorter."
     if summary["population"] and summary["population_source"] == "built-in":
         yield "The population is an approximation from the sizes of towns, not a census."
     if warnings := summary["warnings"]:
@@ -71,14 +82,31 @@ def cautions(facts: Facts) -> Iterator[str]:
         yield "These are simulations. Intervals cover the choice of earthquakes, not errors in the models."
 
 
+def _instant(facts: Facts) -> Iterator[str]:
+    """The steps that take no time in any design."""
+    designs = facts.world.designs
+    if not any(s.link.latency_s or s.link.packet_s for design in designs for s in design.stations):
+        yield "the links from the stations"
+    if not any(Reach(design.delivery).median_s for design in designs):
+        yield "getting the alert to people"
+
+
+def _named(networks: list[str]) -> str:
+    return listed([f"“{name}”" for name in networks])
+
+
+def _many(people: int) -> str:
+    return f"{people / 1e6:,.1f} million" if people >= 1e6 else f"{people:,}"
+
+
 def _each(facts: Facts, say: Callable[[str], str]) -> str:
-    """One figure for each design that is told of, named if the run has several."""
-    if len(facts.run.networks) == 1:
-        return say(facts.told[0])
+    """One figure for each design that is told of, named if there are several."""
     said = [say(name) for name in facts.told]
+    if len(said) == 1:
+        return said[0]
     if len(set(said)) == 1 and len(said) == len(facts.run.networks):
         return f"{said[0]} with {'either' if len(said) == 2 else 'each'} design"
-    return listed([f"{figure} with {name}" for figure, name in zip(said, facts.told, strict=True)])
+    return listed([f"{figure} with “{name}”" for figure, name in zip(said, facts.told, strict=True)])
 
 
 def _of(facts: Facts, key: str, decimals: int, unit: str = "") -> str:
@@ -86,7 +114,7 @@ def _of(facts: Facts, key: str, decimals: int, unit: str = "") -> str:
     figures = {name: facts.figures[name].get(key) for name in facts.told}
     if all(map(known, figures.values())):
         return _each(facts, lambda name: number(figures[name], decimals, unit))
-    return listed([f"{number(v, decimals, unit)} with {name}" for name, v in figures.items() if known(v)])
+    return listed([f"{number(v, decimals, unit)} with “{name}”" for name, v in figures.items() if known(v)])
 
 
 def _how_soon(facts: Facts) -> str:
@@ -98,7 +126,7 @@ def _how_soon(facts: Facts) -> str:
         return "No earthquake was simulated."
     alerted = {name: facts.figures[name]["alerted"] for name in facts.told}
     if not any(alerted.values()):
-        whose = f" with {listed(facts.told)}" if len(facts.told) < len(facts.run.networks) else ""
+        whose = f" with {_named(facts.told)}" if len(facts.told) < len(facts.run.networks) else ""
         return f"No alert was issued{whose}."
     typically = "typically " * (count > 1)
     text = (
@@ -108,7 +136,7 @@ def _how_soon(facts: Facts) -> str:
     )
     if count == 1:
         silent = [name for name, n in alerted.items() if not n]
-        text += f" There is no alert with {listed(silent)}." * bool(silent)
+        text += f" There is no alert with {_named(silent)}." * bool(silent)
     elif min(alerted.values()) == count:
         text += f" All {count:,} earthquakes raise an alert."
     else:
@@ -127,15 +155,22 @@ def _who(facts: Facts) -> str:
     threshold, needs_s = facts.survey.threshold, facts.user.needs_s
     if not any(known(facts.figures[name].get("timely_share")) for name in facts.told):
         return f"No one is shaken as hard as {threshold}, so no one needs a warning."
-    shares = _each(facts, lambda name: bounded(facts.figures[name], "timely_share", percent, "95% interval "))
-    ahead = f"at least {needs_s:g} s before" if needs_s else "before"
-    whose = f", by the needs of the user {facts.survey.user}" if len(facts.world.users) > 1 else ""
-    text = f"Of the people who feel strong shaking ({threshold} or more), the alert comes {ahead} it for {shares}{whose}."
+
+    def share(name: str) -> str:
+        return bounded(facts.figures[name], "timely_share", percent, _INTERVAL * (name == facts.told[0]))
+
+    in_time = f"at least {needs_s:g} s ahead" if needs_s else "before it starts"
+    text = (
+        f"Of the people who meet strong shaking ({threshold} or more), the share alerted {in_time} "
+        f"is {_each(facts, share)}."
+    )
+    if len(facts.world.users) > 1:
+        text += f" That is for the user “{facts.survey.user}”."
     if len(facts.events) > 1 and not known(facts.figures[facts.told[0]].get("timely_share_low")):
         text += " Too few earthquakes shook anyone to give an interval."
     if any(facts.share_with(name, 0) for name in facts.told) and needs_s < USEFUL_WARNING_S:
         ample = _each(facts, lambda name: percent(facts.share_with(name, USEFUL_WARNING_S)))
-        text += f" It gives {USEFUL_WARNING_S} s or more to {ample}."
+        text += f" The share with {USEFUL_WARNING_S}\xa0s or more is {ample}."
     return text
 
 
@@ -148,21 +183,35 @@ def _magnitude(facts: Facts) -> str:
         return "The true magnitude is not known, so the estimates are not scored."
     if not (errors := _of(facts, "mean_magnitude_error", 2)):
         return "The alerts carry no magnitude."
+    largest = int(facts.events["magnitude"].argmax())
+    size = number(facts.events["magnitude"].iloc[largest])
+    final = _each(facts, lambda name: _final_magnitude(facts, name, largest))
     if len(facts.events) == 1:
-        final = _each(facts, lambda name: _final_magnitude(facts, name))
-        return f"The true magnitude is {number(facts.events['magnitude'].iloc[0])}. The last estimate is {final}."
+        return f"The earthquake is of M{size}. The last estimate is {final}."
+    large, limit = facts.events["magnitude"].to_numpy() >= LARGE_MAGNITUDE, f"M{LARGE_MAGNITUDE:g}"
+    biases = [_bias(facts, ~large, f"below {limit}"), _bias(facts, large, f"from {limit} up")]
     text = f"The last estimate is off, on average, by {errors}."
-    large = [(rows := facts.survey.events(name))[rows["magnitude"] >= LARGE_MAGNITUDE] for name in facts.told]
-    short = [(rows["magnitude"] - rows["final_magnitude"]).mean() for rows in large]
-    if min(short) >= LARGE_BIAS and all(map(known, short)):
-        by = _each(facts, lambda name: number(short[facts.told.index(name)]))
-        text += f" From magnitude {LARGE_MAGNITUDE:g} up it is too low, by {by}, which makes the area alerted too small."
-    return text
+    if any(biases):
+        text += f" It runs {', and '.join(filter(None, biases))}."
+    return f"{text} For the largest earthquake, of M{size}, it is {final}."
 
 
-def _final_magnitude(facts: Facts, network: str) -> str:
-    size = facts.survey.events(network)["final_magnitude"].iloc[0]
-    return number(size) if known(size) else "none"
+def _bias(facts: Facts, chosen: Bools, which: str) -> str:
+    """Empty unless every design that is told of errs clearly, and the same way, on the chosen earthquakes."""
+    tables = (facts.survey.events(name)[chosen] for name in facts.told)
+    errors = [(rows["final_magnitude"] - rows["magnitude"]).dropna() for rows in tables]
+    if min(map(len, errors)) < FEWEST_FOR_BIAS:
+        return ""
+    means = [float(one.mean()) for one in errors]
+    if not (min(means) >= LARGE_BIAS or max(means) <= -LARGE_BIAS):
+        return ""
+    sizes = " to ".join(dict.fromkeys(number(size) for size in sorted(map(abs, (min(means), max(means))))))
+    return f"{sizes} too {'high' if means[0] > 0 else 'low'} {which}"
+
+
+def _final_magnitude(facts: Facts, network: str, position: int) -> str:
+    size = facts.survey.events(network)["final_magnitude"].iloc[position]
+    return f"M{size:.1f}" if known(size) else "none"
 
 
 def _other_alerts(facts: Facts, network: str) -> int:
@@ -186,7 +235,7 @@ def _false_alerts(facts: Facts) -> str:
         others = _each(facts, lambda name: counted(_other_alerts(facts, name), "other alert"))
         return f"A replay cannot give a rate. Besides this earthquake, the records raised {others}."
     if "false_alarms" in facts.run.tables:
-        rates = _each(facts, lambda name: false_alert_rate(facts.figures[name], lead="95% interval "))
+        rates = _each(facts, lambda name: false_alert_rate(facts.figures[name], lead=_INTERVAL))
         text = f"False alerts in a year, from the disturbances that the scenario assumes: {rates}."
     else:
         text = "False alerts from noise, faulty equipment or distant earthquakes were not simulated."
@@ -194,7 +243,7 @@ def _false_alerts(facts: Facts) -> str:
     if all(alerted.get(name) for name in facts.told):
         needless = _each(facts, lambda name: percent(facts.totals[name]["unnecessary"] / alerted[name]))
         text += (
-            f" In real earthquakes, the share of those alerted whose shaking then stays below "
+            f" When an earthquake does come, the share of those alerted whose shaking stays below "
             f"{facts.survey.threshold} is {needless}."
         )
     return text
@@ -206,18 +255,19 @@ def _which(facts: Facts) -> str:
         return ""
     ranking, table, baseline = comparison.ranking, comparison.table, comparison.baseline
     rival = ranking[ranking["network"] != baseline].iloc[0]
-    name, merit = rival["network"], _MERITS[comparison.ranked_by]
-    verdicts = table.loc[(table["network"] == name) & (table["metric"] == comparison.ranked_by), "verdict"]
-    verdict = verdicts.iloc[0] if len(verdicts) else None
-    parts = []
+    name, (merit, measure) = rival["network"], _MERITS[comparison.ranked_by]
+    rows = table[(table["network"] == name) & (table["metric"] == comparison.ranked_by)].to_dict("records")
+    row, parts = rows[0] if rows else {}, []
     if len(ranking) > 2:
         parts.append(
-            f"Of {len(ranking):,} designs, {ranking['network'].iloc[0]} ranks first. "
-            f"Each is tested against {baseline} alone, so the order of the others may be chance."
+            f"Of {len(ranking):,} designs, “{ranking['network'].iloc[0]}” ranks first by {measure}, leaving cost and "
+            f"false alerts aside. Each is tested against “{baseline}” alone, so their order may be chance."
         )
-    if verdict in ("better", "worse"):
-        better, worse = (name, baseline) if verdict == "better" else (baseline, name)
-        parts.append(f"The design {better} {merit} than {worse}.")
-    elif verdict == "unresolved":
-        parts.append(f"This run does not resolve whether {name} or {baseline} {merit}.")
-    return " ".join(filter(None, [*parts, rival["sentence"], rival["doubts"]]))
+    if row.get("verdict") in ("better", "worse"):
+        better, worse = (name, baseline) if row["verdict"] == "better" else (baseline, name)
+        parts.append(f"“{better}” {merit} than “{worse}”.")
+    elif row.get("verdict") == "unresolved":
+        needed = row["earthquakes_needed"]
+        remedy = f"; about {needed:,} earthquakes would" if known(needed) else ""
+        parts.append(f"This run does not resolve whether “{name}” or “{baseline}” {merit}{remedy}.")
+    return " ".join([*parts, rival["sentence"]])

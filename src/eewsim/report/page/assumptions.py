@@ -45,7 +45,12 @@ def setting(facts: Facts) -> Iterator[tuple[str, str]]:
         yield "Earthquakes", f"{len(facts.events):,}, {weights}. Seed {world.seed}."
     velocity = world.scenario.velocity
     model = f"The {velocity} model" if isinstance(velocity, str) else "The scenario's own model"
-    other = " The centre locates with another." * (world.centre_velocity != world.velocity)
+    if world.centre_velocity != world.velocity:
+        other = " The centre locates with another."
+    elif survey.replayed or world.signals == "arrivals":
+        other = ""
+    else:
+        other = " The centre knows it exactly, so it locates earthquakes better than a real one would."
     yield "Wave speeds", f"{model}, which varies with depth alone.{other}"
     if models := list(dict.fromkeys(_GROUND_MOTION[kind] for kind in facts.events["tectonic"].unique())):
         scattered = world.scenario.site_scatter and not survey.replayed
@@ -77,7 +82,7 @@ def networks(facts: Facts) -> Table:
             )
             for system in facts.systems[design.name]
         ]
-        delivery = f"{reach.median_s:.2g} s" if reach.median_s < 10 else f"{reach.median_s:,.0f} s"
+        delivery = f"{round(reach.median_s, 2):g} s"
         rows.append(
             [
                 design.name,
@@ -112,7 +117,6 @@ def methods(facts: Facts) -> list[Method]:
 
 
 def inputs(facts: Facts) -> Table | None:
-    """By name alone: a report is passed around, and its author's folders are no one's business."""
     rows = [
         [PureWindowsPath(path).name, digest[:16]] for path, digest in facts.run.summary["checksums"].items()
     ]

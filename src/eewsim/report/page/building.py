@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from eewsim.report.basemap import CREDITS
+from eewsim.report.maps import GAP_LOOKS
 from eewsim.report.page import answer, assumptions, results
 from eewsim.report.page.facts import Facts
 from eewsim.report.page.gallery import Gallery
@@ -21,13 +22,14 @@ from eewsim.report.publishing import Published
 from eewsim.study.stored import Run
 
 FILE = "report.html"
-_SCRIPTS = ("data", "viewport", "maps", "moment", "stage", "panel", "playback")
+_SCRIPTS = ("data", "viewport", "maps", "moment", "area", "stage", "panel", "playback")
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\u200f\u202a-\u202e\u2066-\u2069\ufb1d-\ufdff\ufe70-\ufefc]")
 
 
 def write_page(run: Run, published: Published, more_figures: Sequence[Path], folder: Path) -> Path:
     """Write the report around pictures that are already drawn. The same run gives the same bytes."""
-    facts, gallery = Facts(run), Gallery(published, more_figures, run.world.sites)
+    facts = Facts(run)
+    gallery = Gallery(published, more_figures, facts.survey)
     played = scenes(facts, gallery.event_ids)
     data = {
         "maps": {picture.name: picture.data for picture in gallery.maps},
@@ -43,6 +45,7 @@ def write_page(run: Run, published: Published, more_figures: Sequence[Path], fol
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.globals["gap_looks"] = GAP_LOOKS
     templates.filters |= {"typed": _typed(facts, gallery.event_ids), "listed": listed}
     page = templates.get_template("report.html").render(
         facts=facts,

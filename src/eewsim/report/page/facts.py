@@ -28,11 +28,18 @@ class Facts:
         self.mapped = few_of(self.world.designs)
 
     @cached_property
-    def told(self) -> list[str]:
-        """The designs that the sentences speak of: all of a few, or else the baseline and the best of the others."""
+    def tabled(self) -> list[str]:
+        """The designs set side by side: all of a few, or else the baseline and the best of the others."""
         if len(self.run.networks) <= MOST_TOLD or self.comparison is None:
             return self.run.networks[:MOST_TOLD]
         return list(dict.fromkeys([self.comparison.baseline, *self.comparison.ranking["network"]]))[:2]
+
+    @cached_property
+    def told(self) -> list[str]:
+        """The designs that the sentences speak of: all of a few, or else the one that ranks first."""
+        if len(self.run.networks) <= MOST_TOLD or self.comparison is None:
+            return self.tabled
+        return [self.comparison.ranking["network"].iloc[0]]
 
     @cached_property
     def systems(self) -> dict[str, tuple[System, ...]]:

@@ -3,21 +3,29 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import Image
+from scipy.ndimage import binary_dilation
 
-from eewsim.earth.places import Places
+from eewsim.arrays import Bools, Floats, Ints
+from eewsim.earth.coast import on_land
+from eewsim.report.geography import geography
 from eewsim.report.page.packing import HIGHEST_CODE, LOWEST_CODE, numbers, packed_grid, text_of
 from eewsim.report.publishing import DrawnMap
 from eewsim.report.sheet import ColourBar
+from eewsim.study.layers.grid import Grid
 from eewsim.study.layers.layer import Layer
+from eewsim.study.layers.survey import Survey
 
 MOST_SITES = 300
 """That a map names when pointed at."""
 GAP_CODES = 16
+LEAST_LAND = 0.02
+"""With a smaller share of land, maps colour the water too."""
 _WHOLE_UNITS = ("km", "%")
 
 
@@ -44,9 +52,12 @@ def figure_picture(path: Path, title: str, caption: str = "") -> Picture:
         return Picture(path.stem, title, caption, *image.size, text_of(path.read_bytes()))
 
 
-def map_picture(drawn: DrawnMap, sites: Places) -> Picture:
+def map_picture(drawn: DrawnMap, survey: Survey) -> Picture:
     layer, place = drawn.layer, drawn.placement
     decimals = 0 if layer.unit in _WHOLE_UNITS else 1
+    gaps = [(gap.label, gap.cells) for gap in layer.gaps]
+    if not (layer.of_epicentres or (layer.kind == "earthquake" and not layer.areas)):
+        gaps.append(("Water: not mapped", _open_water(layer.grid)))
     data = {
         "box": numbers([place.left, place.top, place.width, place.height]),
         "widthKm": place.frame.width_km,
@@ -55,9 +66,9 @@ def map_picture(drawn: DrawnMap, sites: Places) -> Picture:
         "signed": drawn.scale.signed,
         "late": layer.quantity == "warning_s",
         "ofEpicentres": layer.of_epicentres,
-        "gaps": [gap.label for gap in layer.gaps],
-        "grid": packed_grid(layer.grid, _codes(layer, decimals)),
-        "sites": _sites(drawn, sites),
+        "gaps": [label for label, _ in gaps],
+        "grid": packed_grid(layer.grid, _codes(layer.values * 10**decimals, [cells for _, cells in gaps])),
+        "sites": _sites(drawn, survey),
     }
     png = text_of(png_of(drawn.paths).read_bytes())
     size = place.image_width, place.image_height
@@ -70,24 +81,35 @@ def png_of(paths: Sequence[Path]) -> Path:
     return next(path for path in paths if path.suffix == ".png")
 
 
-def _codes(layer: Layer, decimals: int) -> np.ndarray:
-    """Values in steps of the last decimal shown. The lowest codes number the gaps; one past those is "no data"."""
-    codes = np.clip(np.rint(layer.values * 10**decimals), LOWEST_CODE + GAP_CODES, HIGHEST_CODE)
-    codes[np.isnan(codes)] = LOWEST_CODE + len(layer.gaps)
-    for position, gap in enumerate(layer.gaps):
-        codes[gap.cells] = LOWEST_CODE + position
+def _codes(steps: Floats, gaps: list[Bools]) -> Ints:
+    """The lowest codes number the gaps, and the one after those stands for "no data"."""
+    codes = np.clip(np.rint(steps), LOWEST_CODE + GAP_CODES, HIGHEST_CODE)
+    codes[np.isnan(codes)] = LOWEST_CODE + len(gaps)
+    for position, cells in enumerate(gaps):
+        codes[cells] = LOWEST_CODE + position
     return codes.astype(np.int64)
 
 
-def _sites(drawn: DrawnMap, sites: Places) -> list[dict[str, Any]]:
-    """Those that the map marks. A site's own value, where there is one, is that of `warnings.csv`."""
-    layer, place = drawn.layer, drawn.placement
+@lru_cache(maxsize=8)
+def _open_water(grid: Grid) -> Bools:
+    """Where a map of shaking on the ground is left blank. Cells beside the shore keep their values."""
+    if geography(grid.frame).land_share < LEAST_LAND:
+        return np.zeros(grid.shape, bool)
+    return ~binary_dilation(on_land(*grid.lat_lon).reshape(grid.shape), np.ones((3, 3), bool))
+
+
+def _sites(drawn: DrawnMap, survey: Survey) -> list[dict[str, Any]]:
+    """Those that the map marks. Each has its own value, as in `warnings.csv`, or why not, or else its cell's."""
+    layer, place, sites = drawn.layer, drawn.placement, survey.world.sites
     lat, lon = sites.points.lat, sites.points.lon
     shown = np.flatnonzero(place.frame.holds(*place.frame.to_east_north(lat, lon)))
     shown = shown[:MOST_SITES] if layer.site is None else np.array([sites.names.index(layer.site)])
     x, y = numbers(place.pixel(lat[shown], lon[shown]), 1)
     found = [{"name": sites.names[i], "x": x[n], "y": y[n]} for n, i in enumerate(shown.tolist())]
-    if layer.at_sites is not None:
-        for site, value in zip(found, numbers(layer.at_sites[shown], 3), strict=True):
-            site["value"] = value
+    if layer.at_sites is None or layer.event_id is None:
+        return found
+    shaken = survey.run.assess(layer.network, layer.event_id, sites[shown]).shaken
+    for site, value, felt in zip(found, numbers(layer.at_sites[shown], 3), shaken, strict=True):
+        gap = f"Stays below {survey.threshold}" if layer.areas and not felt else "No alert"
+        site |= {"gap": gap} if value is None else {"value": value}
     return found

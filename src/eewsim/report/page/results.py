@@ -1,6 +1,7 @@
 """The report's tables of results."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -43,7 +44,7 @@ _METRICS = {
 
 
 def headlines(facts: Facts) -> Table | None:
-    """The figures of `summary.json`, with a column for each design that the sentences tell of."""
+    """The figures of `summary.json`, with a column for each of a few designs."""
     if not len(facts.events):
         return None
     estimated = facts.world.signals != "arrivals"
@@ -61,13 +62,15 @@ def headlines(facts: Facts) -> Table | None:
         "Warned in time": lambda f: bounded(f, "timely_share", percent),
         "False alerts a year": false_alert_rate if "false_alarms" in facts.run.tables else None,
     }
-    rows = [[label, *(say(facts.figures[n]) for n in facts.told)] for label, say in lines.items() if say]
+    rows = [[label, *(say(facts.figures[n]) for n in facts.tabled)] for label, say in lines.items() if say]
     note = (
         "Times and errors count each alerted earthquake once. The share of people weights earthquakes by their "
         "rates. Brackets hold 95% intervals."
     )
     rows = [row for row in rows if set(row[1:]) != {NOTHING}]
-    return Table("Key figures", ["Network", *facts.told], rows, note=note * (len(facts.events) > 1))
+    if len(facts.events) == 1:
+        rows = [[re.sub("^(Median|Mean) ", "", label).capitalize(), *cells] for label, *cells in rows]
+    return Table("Key figures", ["Network", *facts.tabled], rows, note=note * (len(facts.events) > 1))
 
 
 def people(facts: Facts) -> Table | None:
@@ -94,7 +97,7 @@ def people(facts: Facts) -> Table | None:
 
 def sites(facts: Facts) -> Table | None:
     """Only the earthquakes that shake a site count: the long warnings of distant, harmless ones would flatter it."""
-    table = _of_sites(facts, facts.warnings, facts.told)
+    table = _of_sites(facts, facts.warnings, facts.tabled)
     if table.empty or len(facts.events) < 2:
         return None
     rates, rows = facts.events.set_index("event_id")["annual_rate"], []
@@ -120,7 +123,9 @@ def sites(facts: Facts) -> Table | None:
         "Over the earthquakes that shake the site strongly, weighted by their rates. One that brings no alert "
         f"counts as the worst. A figure from a handful of earthquakes is rough.{_more_sites(facts)}"
     )
-    return Table("Warning before strong shaking at each site", head, rows, 2, note, "warnings.csv")
+    return _lean(
+        facts, Table("Warning before strong shaking at each site", head, rows, 2, note, "warnings.csv")
+    )
 
 
 def earthquake_sites(facts: Facts, event_id: str) -> Table | None:
@@ -136,7 +141,7 @@ def earthquake_sites(facts: Facts, event_id: str) -> Table | None:
     ]
     head = ["Site", "Network", "Outcome", "Intensity (MMI)", "Before S", f"Before {facts.survey.threshold}"]
     note = f"“Before S” counts from the first alert, even if that was not meant for the site.{_more_sites(facts)}"
-    return Table(f"Warning at each site: {event_id}", head, rows, 3, note, "warnings.csv") if rows else None
+    return _lean(facts, Table("Warning at each site", head, rows, 3, note, "warnings.csv")) if rows else None
 
 
 def false_alerts(facts: Facts) -> Table | None:
@@ -146,7 +151,11 @@ def false_alerts(facts: Facts) -> Table | None:
     ]
     note = "Brackets hold 95% intervals. The rates follow from the disturbances that the scenario assumes."
     head = ["Network", "Cause", "False alerts a year"]
-    return Table("False alerts by cause", head, rows, 2, note, "false_alarms.csv") if rows else None
+    return (
+        _lean(facts, Table("False alerts by cause", head, rows, 2, note, "false_alarms.csv"))
+        if rows
+        else None
+    )
 
 
 def ranking(facts: Facts) -> Table | None:
@@ -167,7 +176,8 @@ def differences(facts: Facts) -> list[Table]:
     if facts.comparison is None:
         return []
     table, baseline, tables = facts.comparison.table, facts.comparison.baseline, []
-    for name in (name for name in facts.told if name != baseline):
+    doubts = facts.comparison.ranking.set_index("network")["doubts"]
+    for name in (name for name in facts.tabled if name != baseline):
         own = {row["metric"]: row for row in table[table["network"] == name].to_dict("records")}
         rows = [
             [
@@ -182,8 +192,18 @@ def differences(facts: Facts) -> list[Table]:
         note = (
             "Medians here are weighted by rate, unlike the key figures. Differences of shares are in points."
         )
-        tables.append(Table(f"{name} against {baseline}", head, rows, 2, note))
+        note += f" {doubts[name]}"
+        tables.append(Table(f"“{name}” against “{baseline}”", head, rows, 2, note))
     return tables
+
+
+def _lean(facts: Facts, table: Table) -> Table:
+    """Without its column of networks, if the run has but one."""
+    if len(facts.run.networks) > 1:
+        return table
+    column = table.head.index("Network")
+    head, *rows = ([*row[:column], *row[column + 1 :]] for row in (table.head, *table.rows))
+    return table._replace(head=head, rows=rows, labels=table.labels - 1)
 
 
 def _measured(metric: str, value: float, change: bool = False) -> str:

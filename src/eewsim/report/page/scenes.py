@@ -10,7 +10,7 @@ from matplotlib.path import Path as Outline
 from eewsim.report.geography import geography
 from eewsim.report.page.facts import Facts
 from eewsim.report.page.packing import numbers, packed_grid
-from eewsim.report.page.wording import number
+from eewsim.report.page.wording import known, number
 from eewsim.study.layers.grid import Frame
 from eewsim.study.playback import Playback, Scene, read_picks
 
@@ -45,14 +45,17 @@ def _scene(facts: Facts, scene: Scene) -> dict[str, Any]:
     radius_km, *rings = scene.rings()
     return {
         "name": quake.event_id,
-        "label": f"{quake.event_id}, M{number(quake.magnitude)}" if scene.sized else quake.event_id,
+        "label": f"{quake.event_id}, M{number(quake.magnitude)}"
+        if known(quake.magnitude)
+        else quake.event_id,
         "magnitude": numbers(quake.magnitude),
         "epicentre": numbers(frame.to_east_north(quake.lat, quake.lon)),
         "view": [frame.west_km, frame.south_km, frame.east_km, frame.north_km],
         "endS": scene.end_s(playbacks),
         "travel": {"km": numbers(distance_km, 3), "p": numbers(p_s, 3), "s": numbers(s_s, 3)},
         "rings": {"km": numbers(radius_km), "east": numbers(rings[0]), "north": numbers(rings[1])},
-        "rupture": _rupture(scene) if scene.sized else None,
+        # The rupture of a replayed earthquake is only assumed.
+        "rupture": _rupture(scene) if not facts.survey.replayed else None,
         "sites": _sites(scene),
         "networks": [_network(scene, playback) for playback in playbacks],
         **_ground(facts, scene),

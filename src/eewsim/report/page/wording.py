@@ -1,16 +1,14 @@
 """Numbers and lists as the report says them."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 NOTHING = "–"
 MOST_ROWS = 60
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """The first `labels` columns are text and the rest figures. Rows past `MOST_ROWS` are left to the `file`."""
 
     caption: str
@@ -19,10 +17,10 @@ class Table:
     labels: int = 1
     note: str = ""
     file: str = ""
-    shown: Sequence[Sequence[str]] = field(init=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "shown", self.rows[:MOST_ROWS])
+    @property
+    def shown(self) -> Sequence[Sequence[str]]:
+        return self.rows[:MOST_ROWS]
 
 
 def known(value: Any) -> bool:
@@ -36,7 +34,7 @@ def number(value: Any, decimals: int = 1, unit: str = "", signed: bool = False) 
     """
     if not known(value):
         return NOTHING
-    text = f"{value:{'+' * signed}z,.{decimals}f}".replace("-", "−")
+    text = f"{value:{'+' * bool(signed and round(value, decimals))}z,.{decimals}f}".replace("-", "−")
     return f"{text}\xa0{unit}" if unit else text
 
 
@@ -63,10 +61,10 @@ def percent(share: Any) -> str:
     return "under 1%" if 0 < share <= 0.005 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def bounded(figures: Mapping[Any, Any], name: str, say: Any, lead: str = "") -> str:
+def bounded(figures: Mapping[Any, Any], name: str, say: Callable[[Any], str], lead: str = "") -> str:
     """A figure, and in brackets its interval if it has one."""
     low, high = figures.get(f"{name}_low"), figures.get(f"{name}_high")
-    interval = f" ({lead}{say(low)} to {say(high)})" if known(low) and known(high) else ""
+    interval = f" ({lead}{say(low)} to {say(high)})" if known(low) and known(high) and low < high else ""
     return say(figures.get(name)) + interval
 
 
@@ -79,7 +77,7 @@ def warning(seconds: Any) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{f'{count:,}' if count else 'no'} {noun}{'s' * (count != 1)}"
 
 
 def listed(parts: Sequence[str], most: int = 8) -> str:

@@ -34,7 +34,7 @@ function newsOf(site, moment) {
     return [`Strong shaking after ${seconds(warningS)} of warning`, site.outcome === "timely" ? "good" : "bad"];
   }
   const spared = site.outcome ? `; stayed below ${DATA.threshold}` : "";
-  if (site.receivedS === null) return [`Not alerted${spared}`, ""];
+  if (site.receivedS === null) return [site.outcome ? `No alert${spared}` : "No alert yet", ""];
   return moment.cancelled ? [`Alert cancelled${spared}`, ""] : [`Alerted at ${seconds(site.receivedS)}${spared}`, "alerted"];
 }
 

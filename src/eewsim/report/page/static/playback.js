@@ -28,7 +28,7 @@ function startPlayer(player) {
     scene = DATA.scenes[earthquakes.selectedIndex];
     const chosen = (network = scene.networks[networks.selectedIndex]);
     const [west, south, east, north] = scene.view;
-    canvas.parentNode.style.aspectRatio = `${east - west} / ${north - south}`;
+    player.style.setProperty("--shape", (east - west) / (north - south));
     clock.max = scene.endS;
     if (scene !== before) {
       pause();

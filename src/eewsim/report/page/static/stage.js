@@ -5,15 +5,16 @@ const colour = (name) => LOOK.getPropertyValue(`--${name}`).trim();
 
 class Stage {
   constructor(canvas) {
-    Object.assign(this, { canvas, pen: canvas.getContext("2d"), area: element("canvas") });
+    Object.assign(this, { canvas, pen: canvas.getContext("2d"), area: null });
   }
 
   /** `areaCodes` holds, for each cell, the step at which the alert took it in. */
   draw(scene, network, areaCodes, moment, view) {
     const { canvas, pen } = this;
     const [west, south, east, north] = scene.view;
+    // On a phone, marks and names shrink a little with the map, or they would bury it.
+    const width = (this.width = Math.max(canvas.clientWidth, 440));
     const sharpness = Math.max(devicePixelRatio, 2);
-    const width = (this.width = canvas.clientWidth || 600);
     const height = (this.height = (width * (north - south)) / (east - west));
     const size = [width, height].map((side) => Math.round(side * sharpness));
     if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
@@ -79,24 +80,19 @@ class Stage {
     this.paint(null, "#6b341066", scene.faults.length < 30 ? 1.2 : 0.7);
   }
 
-  alertArea(scene, grid, codes, moment) {
-    const { rows, columns, cellKm } = grid;
-    const key = `${moment.areaSteps} ${moment.cancelled}`;
-    if (this.areaKey !== key || this.areaCodes !== codes) {
-      const image = new ImageData(columns, rows);
-      const [fill, edge] = moment.cancelled ? [[130, 130, 130, 60], [90, 90, 90, 150]] : [[255, 190, 30, 90], [205, 135, 0, 190]];
-      const outside = (cell) => codes[cell] >= moment.areaSteps;
-      for (let cell = 0; cell < codes.length; cell++) {
-        if (outside(cell)) continue;
-        const [row, column] = [Math.floor(cell / columns), cell % columns];
-        const rim = outside(cell - columns) || outside(cell + columns) || (column > 0 && outside(cell - 1)) || (column < columns - 1 && outside(cell + 1));
-        image.data.set(rim ? edge : fill, 4 * ((rows - 1 - row) * columns + column));
-      }
-      Object.assign(this.area, { width: columns, height: rows }).getContext("2d").putImageData(image, 0, 0);
-      Object.assign(this, { areaKey: key, areaCodes: codes });
+  alertArea(scene, grid, codes, { areaSteps, cancelled }) {
+    const { pen } = this;
+    if (this.area?.codes !== codes || this.area.areaSteps !== areaSteps) {
+      this.area = { codes, areaSteps, ...traceArea(grid, codes, areaSteps) };
     }
-    const corner = this.at(scene.view[0] - cellKm / 2, scene.view[1] + (rows - 0.5) * cellKm);
-    this.pen.drawImage(this.area, ...corner, columns * cellKm * this.perKm, rows * cellKm * this.perKm);
+    const perCell = grid.cellKm * this.perKm;
+    const [fillStyle, strokeStyle] = cancelled ? ["#8282823c", "#5a5a5a"] : ["#ffbe1e5a", "#b87800"];
+    pen.save();
+    pen.transform(perCell, 0, 0, -perCell, ...this.at(scene.view[0], scene.view[1]));
+    Object.assign(pen, { fillStyle, strokeStyle, lineWidth: 1.3 / perCell });
+    pen.fill(this.area.fill);
+    pen.stroke(this.area.edge);
+    pen.restore();
   }
 
   front(scene, radiusKm, tint, opacity) {
