@@ -192,3 +192,11 @@ def test_areas_across_the_dateline_and_with_holes(geojson, write):
     rings = boundary.format("outerBoundaryIs", 0, 3) + boundary.format("innerBoundaryIs", 1, 2)
     kml = write(f"<kml><Placemark><Polygon>{rings}</Polygon></Placemark></kml>")
     assert read_areas(kml, TableOptions()).data.area == 8
+
+
+def test_x_and_y_are_doubted_only_until_they_are_named_and_a_reversed_mapping_is_shown_the_way(write):
+    path = write("sta,y,x\nA,34,-118\n")
+    assert len(read_stations(path, StationOptions()).warnings) == 1
+    assert not read_stations(path, StationOptions(columns={"latitude": "y", "lon": "x"})).warnings
+    with pytest.raises(InputError, match=r"columns: \{lat: y\}"):
+        read_stations(path, StationOptions(columns={"y": "lat"}))

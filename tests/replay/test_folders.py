@@ -12,6 +12,7 @@ from eewsim.algorithms.listening import PatchyKnowledge
 from eewsim.errors import InputError
 from eewsim.inputs.records.folder import read_records
 from eewsim.signals.recorded import listening_s, record_of
+from eewsim.study.calibration.search import measured_again
 
 START = UTCDateTime(2020, 1, 1)
 T = np.arange(3000) / 100
@@ -130,6 +131,8 @@ def test_sac(tmp_path, header, data, unit):
     assert (origin.time.second, origin.depth_km, origin.magnitude) == (7, 8.0, None)
     run = eewsim.replay(tmp_path, tmp_path / "out", unit=unit, figures=False)
     assert run.table("measurements")["pick_s"].tolist() == pytest.approx([3.0], abs=0.05)
+    again = measured_again([run], run.measurements.assign(run=0, event=0, magnitude=5.0), None)
+    assert again["pd_cm@0.075Hz/3s"].tolist() == pytest.approx(run.measurements["pd3_cm"].tolist(), rel=0.01)
 
 
 def test_sac_with_no_unit_is_refused(tmp_path):

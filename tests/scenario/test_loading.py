@@ -180,3 +180,28 @@ def test_a_number_in_quotes_is_a_number(tmp_path):
     scenario = read_scenario(write(tmp_path, text)).scenario
     site = scenario.sites[0]
     assert (scenario.seed, site.name, site.lat, site.lon, scenario.delivery.latency_s) == (7, "8", 1.5, -2, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "spelling"),
+    [
+        (
+            "earthquakes: [{kind: faults, count: 1, magnitude: 6, faults: [{trace: [[51, 35], [52, 35]]}]}]",
+            "{lat: ..., lon: ...}",
+        ),
+        ("velocity: {layers: [[0, 6, 3.5]]}", "{vp_km_s: ..., vs_km_s: ..., top_km: ...}"),
+        ("velocity: {layers: [{depth_km: 0, vp_km_s: 6, vs_km_s: 3.5}]}", "Did you mean 'top_km'"),
+        ("velocity: model.nd", "{file: model.nd}"),
+        ("population: tracts.txt", "{file: tracts.txt}"),
+        ("region: [1, 2, 3, 4]", "{west: ..., south: ..., east: ..., north: ...}"),
+        ("algorithm: epic", "{preset: epic}"),
+        ("algorithm: [epic, plum]", "{any_of: [...]}"),
+        ("telemetry: {radio: 1.5}", "{latency_s: 1.5}"),
+        ("telemetry: {radio: {latency_s: {empirical: [1, 2]}}}", "{samples: ...}"),
+        ("sweep: {min_stations: [2, 3]}", "algorithm.min_stations"),
+        ("sweep: {spacing_km: [10, 20]}", "networks.*.stations.*.spacing_km"),
+        ("sweep: {algorithm: {min_stations: [2, 3]}}", "{algorithm.min_stations: [2, 3, 4]}"),
+    ],
+)
+def test_a_natural_spelling_is_told_the_right_one(tmp_path, text, spelling):
+    assert spelling in "\n".join(refusal(read_scenario, write(tmp_path, text)))

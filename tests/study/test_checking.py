@@ -3,6 +3,7 @@ import json
 import pytest
 from scenario_files import write
 
+from eewsim.errors import InputError
 from eewsim.study.checking import check
 from eewsim.study.world import load_scenario
 
@@ -42,7 +43,7 @@ def test_a_sound_study_has_no_warning(tmp_path):
         ),
         (
             ["earthquakes.0.lon=-7.9"],
-            "earthquakes.0: epicentre outside the region: visp. The longitude's sign",
+            "earthquakes.0: epicentre outside the region (visp). The longitude's sign",
         ),
         (
             ["networks.net.stations.1.stations.0.lat=20"],
@@ -80,3 +81,17 @@ def test_the_estimate_of_run_time_follows_the_work(tmp_path):
 
     assert estimate_s(2_000_000, "waveform") == pytest.approx(2 * estimate_s(1_000_000, "waveform"), rel=0.01)
     assert estimate_s(1000, "arrivals") < estimate_s(1000, "waveform")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        (["signals=arrivals", "disturbances.local.per_station_day=5"], "has no picker"),
+        # 10 stations x 100 a day x 365.25 days x 1,000 years
+        (["disturbances={method: plain, years: 1000, local: {per_station_day: 100}}"], "365,250,000"),
+        (["disturbances={method: plain, years: 1000, teleseism: {per_year: 2000}}"], "2,000,000"),
+    ],
+)
+def test_disturbances_that_a_run_would_refuse_are_refused(tmp_path, overrides, expected):
+    with pytest.raises(InputError, match=expected):
+        checked(tmp_path, *overrides)

@@ -61,7 +61,8 @@ class Phases(Sizer):
 
     @property
     def needs(self) -> set[str]:
-        return {*self.s_wave.slopes, *(self.p_wave.slopes if self.p_wave else ())}
+        relations = filter(None, (self.p_wave, self.s_wave))
+        return {name for relation in relations for name in (*relation.slopes, *relation.at_least)}
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         whole: list[float] = []

@@ -11,7 +11,7 @@ import shapely
 from eewsim.arrays import Bools, Floats
 from eewsim.earth.geodesy import Region
 from eewsim.inputs import columns
-from eewsim.inputs.columns import LAT, LON, WKT, Column, key_of
+from eewsim.inputs.columns import LAT, LON, WKT, Column, column_named, key_of
 from eewsim.inputs.files import damaged
 from eewsim.inputs.layers import in_degrees, to_degrees
 from eewsim.inputs.numbers import parse_angle
@@ -136,7 +136,8 @@ def _degrees(table: Table) -> tuple[Floats, Floats]:
         remedy = "Correct it, or leave the cell empty if the position is not known."
     table.refuse_any(LAT, np.abs(lat) > 90, "is not a latitude, which lies from -90 to 90", remedy)
     table.refuse_any(LON, np.abs(lon) > 360, "is not a longitude, which lies from -180 to 360", remedy)
-    if key_of(table.heading(LAT)) in ("y", "ykm", "northing"):
+    chosen = any(column_named(key, [LAT]) for key in table.options.columns)
+    if not chosen and key_of(table.heading(LAT)) in ("y", "ykm", "northing"):
         table.account.warn(
             f"{table.label(LON)} and {table.label(LAT)} were taken as longitude and latitude in degrees",
             "If they are not, give `crs:` or `columns:`.",

@@ -316,6 +316,8 @@ class Table:
                     )
             if not re.fullmatch(r"[1-9]\d{0,5}", given):
                 remedy = did_you_mean(given, header) if header else "The file has no header: give a position."
+                if key in (header or ()):
+                    remedy = f"The file's header comes second: `columns: {{{given}: {key}}}`."
                 raise self.account.refusal(f"The file has no column {given!r}", remedy, f"columns.{key}")
         if int(given) > len(self.cells):
             raise self.account.refusal(

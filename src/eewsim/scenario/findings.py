@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from pydantic_core import ErrorDetails
 
 from eewsim.errors import did_you_mean
-from eewsim.scenario.shapes import model_at
+from eewsim.scenario.shapes import bare, forms_at, is_model, model_at, spelt
 from eewsim.scenario.tree import KeyPath, Node
 
 Finding = tuple[KeyPath, str, str]
@@ -19,6 +19,7 @@ Finding = tuple[KeyPath, str, str]
 _UNIT = re.compile(
     r"_(km_s|m_s|cm_s|mm_yr|kbit_s|km|m|s|ms|sec|seconds|deg|degrees|g|hours|days|db|hz|bar|mpa)$"
 )
+_FILE_NAME = re.compile(r"\.[A-Za-z]\w{0,7}$")
 _SYNONYMS = {
     "latitude": "lat",
     "longitude": "lon",
@@ -35,6 +36,15 @@ _SYNONYMS = {
     "id": "code",
     "name": "code",
     "station": "code",
+    "points": "trace",
+    "coordinates": "trace",
+    "vertices": "trace",
+    "top_km": "upper_depth_km",
+    "bottom_km": "lower_depth_km",
+    "depth_km": "top_km",
+    "annual_rate": "per_year",
+    "b_value": "b",
+    "preset": "base",
 }
 _EXPECTED = {
     "float": "a number",
@@ -84,7 +94,9 @@ def retell(errors: Iterable[ErrorDetails], root: type[BaseModel], tree: Node) ->
             about = (field.description or "").split("\n")[0] if field else ""
             findings[path] = (path, "is missing", f"Add `{path[-1]}`: {about}" if about else "Add it.")
         elif error["type"] != "too_short" or not error["input"]:  # a list is also "short" of its faulty items
-            findings.setdefault(path, (path, *_bad_value(error, path, tree.at(*path))))
+            cause, remedy = _bad_value(error, path, tree.at(*path))
+            spelling = _spelling(forms_at(root, tree, path), tree.at(*path), error["type"])
+            findings.setdefault(path, (path, cause, spelling or remedy))
     return [found for path, found in findings.items() if not (found[1] == "is missing" and path in misspelt)]
 
 
@@ -138,6 +150,21 @@ def _bad_value(error: ErrorDetails, path: KeyPath, node: Node) -> tuple[str, str
     if expected := _EXPECTED.get(kind.split("_")[0]):
         return f"must be {expected}, not {_shown(node)}", _type_hint(expected, node)
     return error["msg"].replace("Input should", "must"), ""
+
+
+def _spelling(alternatives: list[Any], node: Node, kind: str) -> str:
+    """How to write the mapping in whose place there is a file's name, a single value or a list."""
+    models = [bare(form) for form in alternatives if is_model(bare(form))]
+    if _FILE_NAME.search(node.text) and any("file" in model.model_fields for model in models):
+        return f"A file is given as {{file: {node.text}}}."
+    if kind != "model_type" or len(models) != 1 or node.typed == "":
+        return ""
+    fields = models[0].model_fields
+    if any(field.is_required() for field in fields.values()):
+        return f"Write it as {spelt(models[0])}."
+    if "any_of" in fields and isinstance(node.value, list):
+        return "Write it as {any_of: [...]}."
+    return f"Name its keys, as in {{{next(iter(fields))}: {node.text or '...'}}}."
 
 
 def _number(value: Any) -> str:

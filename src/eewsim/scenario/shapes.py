@@ -56,7 +56,8 @@ def _choose(alternatives: list[Any], value: Any) -> Any:
         if len(models) > 1 and kind_of(bare(models[0])):
             return next((form for form in models if kind_of(bare(form)) == value.get("kind")), None)
         if len(models) > 1:
-            return max(models, key=lambda form: _likeness(bare(form), value))
+            best = max(models, key=lambda form: _likeness(bare(form), value))
+            return best if any(_likeness(bare(best), value)) else None
         return models[0] if models else None
     if isinstance(value, list | tuple):
         shapes: tuple[type, ...] = (list,)
@@ -67,10 +68,12 @@ def _choose(alternatives: list[Any], value: Any) -> Any:
 
 def _likeness(model: type[BaseModel], value: dict[str, Any]) -> tuple[int, int]:
     fields = list(model.model_fields)
-    return sum(key in fields for key in value), sum(bool(get_close_matches(key, fields)) for key in value)
+    alike = [get_close_matches(key, fields) or any(f.startswith(f"{key}_") for f in fields) for key in value]
+    return sum(key in fields for key in value), sum(map(bool, alike))
 
 
-def _spelt(form: Any) -> str:
+def spelt(form: Any) -> str:
+    """A form as a message shows it."""
     form = bare(form)
     if is_model(form):
         required = [name for name, field in form.model_fields.items() if field.is_required()]
@@ -107,7 +110,7 @@ class OneOf:
 def _no_form(alternatives: list[Any], value: Any) -> ValueError:
     kinds = [kind for form in alternatives if is_model(bare(form)) and (kind := kind_of(bare(form)))]
     if not kinds:
-        return ValueError(f"must be {' or '.join(dict.fromkeys(_spelt(form) for form in alternatives))}")
+        return ValueError(f"must be {' or '.join(dict.fromkeys(spelt(form) for form in alternatives))}")
     if not isinstance(value, dict) or "kind" not in value:
         return ValueError(f"a group is a mapping with a `kind`. Add one of: {', '.join(kinds)}.")
     error = ValueError(f"{value['kind']!r} is not a kind of group. {did_you_mean(str(value['kind']), kinds)}")
@@ -118,15 +121,21 @@ def _no_form(alternatives: list[Any], value: Any) -> ValueError:
 
 def model_at(root: type[BaseModel], tree: Node, path: KeyPath) -> type[BaseModel] | None:
     """The model that governs the mapping at a path, if one does."""
+    form = bare(_choose(forms_at(root, tree, path), tree.at(*path).outline() if path else {}))
+    return form if is_model(form) else None
+
+
+def forms_at(root: type[BaseModel], tree: Node, path: KeyPath) -> list[Any]:
+    """The forms that the value at a path may take."""
     form: Any = root
-    node = tree
+    node, alternatives = tree, [root]
     for key in path:
         if is_model(form):
             inner = form.model_fields[key].annotation if key in form.model_fields else None
         elif _shape(form) in (dict, list) and get_args(form):
             inner = get_args(form)[1 if _shape(form) is dict else 0]
         else:
-            return None
-        node = node.child(key) or Node({})
-        form = bare(_choose(forms(inner), node.outline()))
-    return form if is_model(form) else None
+            return []
+        node, alternatives = node.child(key) or Node({}), forms(inner)
+        form = bare(_choose(alternatives, node.outline()))
+    return alternatives

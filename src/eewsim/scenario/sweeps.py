@@ -9,12 +9,23 @@ from typing import Any
 
 from eewsim import limits
 from eewsim.errors import did_you_mean
+from eewsim.scenario.algorithm import Algorithm
+from eewsim.scenario.base import Strict
+from eewsim.scenario.equipment import Link
 from eewsim.scenario.findings import Finding
+from eewsim.scenario.networks import Grid
 from eewsim.scenario.overrides import NoSuchKey, paths_of, with_key
 from eewsim.scenario.schema import Scenario
 from eewsim.scenario.tree import Node
 
 _OF_A_DESIGN = ("networks", "telemetry", "sensors", "hubs", "algorithm", "delivery")
+_HOMES: tuple[tuple[str, type[Strict]], ...] = (
+    ("algorithm", Algorithm),
+    ("telemetry.*", Link),
+    ("networks.*.stations.*", Grid),
+)
+"""Where the keys that are usually swept are found."""
+_EXAMPLE = "Write it as sweep: {algorithm.min_stations: [2, 3, 4]}."
 
 
 @dataclass(frozen=True)
@@ -31,14 +42,18 @@ class Variant:
 def sweep_findings(tree: Node) -> Iterator[Finding]:
     """Why the sweep cannot be expanded, if it cannot."""
     sweep = tree.at("sweep").children()
+    if isinstance(tree.at("sweep").value, list):
+        return  # the schema says so
     for key, values in sweep.items():
         section = str(key).split(".")[0]
         if section not in Scenario.model_fields:
-            yield (
-                ("sweep", key),
-                f"{section!r} is not a key of a scenario",
-                did_you_mean(section, _OF_A_DESIGN),
+            whole = (
+                f"Give its whole path, as in {at}.{key}." for at, model in _HOMES if key in model.model_fields
             )
+            remedy = next(whole, did_you_mean(section, _OF_A_DESIGN))
+            yield ("sweep", key), f"{section!r} is not a key of a scenario", remedy
+        elif isinstance(values.value, dict):
+            yield ("sweep", key), "the keys of a sweep are joined with dots, not nested", _EXAMPLE
         elif section not in _OF_A_DESIGN:
             cause = (
                 f"{section} cannot be swept: designs are compared on the same earthquakes, earth and users, "

@@ -15,6 +15,8 @@ from eewsim.inputs.read import examples
 from eewsim.scenario.design import Design
 from eewsim.scenario.equipment import Delay, Empirical, Lognormal
 from eewsim.scenario.sources import Event
+from eewsim.study.false_alarms.tasks import require_feasible
+from eewsim.study.simulation import Simulator
 from eewsim.study.world import World
 
 FAR_KM = 500.0
@@ -32,7 +34,12 @@ _CRUSTAL_VS30_M_S = (150.0, 1500.0)
 
 
 def doubts(world: World) -> list[Problem]:
-    """Warnings from a look at the whole study. A group of many earthquakes is judged by an even sample."""
+    """Warnings from a look at the whole study. A group of many earthquakes is judged by an even sample.
+
+    Disturbances that a run would refuse raise `InputError`.
+    """
+    if world.scenario.disturbances and world.designs:
+        require_feasible(Simulator(world))
     quakes = [
         source.earthquake(int(index))
         for source in world.earthquakes.sources
@@ -78,7 +85,7 @@ def _strays(
         return
     mended = (remedy for moved, remedy in _slips(points[far]) if _nearest_km(moved, others).max() <= FAR_KM)
     which = examples((names[index] for index in far.tolist()), len(far))
-    cause = f"{len(far):,} of {len(points):,} {what} more than {FAR_KM:g} km from every {other}: {which}"
+    cause = f"{len(far):,} of {len(points):,} {what} more than {FAR_KM:g} km from every {other} ({which})"
     yield Problem(cause, next(mended, "Check the positions."), place=key)
 
 
@@ -118,7 +125,7 @@ def _outside(world: World, points: Points, names: Sequence[str], what: str, key:
     for moved, remedy in _slips(points[outside]) if len(outside) else ():
         if world.region.contains(moved.lat, moved.lon).all():
             which = examples((names[index] for index in outside.tolist()), len(outside))
-            yield Problem(f"{what} outside the region: {which}", remedy, place=key)
+            yield Problem(f"{what} outside the region ({which})", remedy, place=key)
             return
 
 
@@ -133,11 +140,11 @@ def _depths(world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
     named = {group.name for group in world.scenario.earthquakes if isinstance(group, Event)}
     if deep := [quake for quake in events if quake.event_id in named or 2 * len(events) > len(quakes)]:
         which = examples((f"{quake.event_id} at {quake.depth_km:.0f} km" for quake in deep), len(deep))
-        yield Problem(f"unusually deep: {which}", remedy, place="earthquakes")
+        yield Problem(f"unusually deep ({which})", remedy, place="earthquakes")
     if faults := [
         f.name for f in world.faults if f.tectonic == "crustal" and f.lower_depth_km > DEEP_CRUST_KM
     ]:
-        cause = f"crustal faults reach below {DEEP_CRUST_KM:g} km: {examples(faults, len(faults))}"
+        cause = f"crustal faults reach below {DEEP_CRUST_KM:g} km ({examples(faults, len(faults))})"
         yield Problem(cause, f"{remedy} A subduction fault needs `tectonic: interface`.", place="earthquakes")
 
 
@@ -151,7 +158,7 @@ def _twins(design: Design) -> Iterator[Problem]:
         ) != station.code:
             pairs.append(f"{code} and {station.code}")
     if pairs:
-        cause = f"stations at one place each count toward min_stations: {examples(pairs, len(pairs))}"
+        cause = f"stations at one place each count toward min_stations ({examples(pairs, len(pairs))})"
         yield Problem(
             cause, "Unless that is meant, list one of each pair under `remove`.", place=_key(design)
         )
@@ -170,7 +177,7 @@ def _delays(design: Design) -> Iterator[Problem]:
     if slow := [station for station in design.stations if delays_s[id(station.link)] >= SLOW_S]:
         which = examples((f"{one.code} {delays_s[id(one.link)]:g} s" for one in slow), len(slow))
         cause = (
-            f"{len(slow):,} of {len(design.stations):,} stations are delayed {SLOW_S:g} s or more: {which}"
+            f"{len(slow):,} of {len(design.stations):,} stations are delayed {SLOW_S:g} s or more ({which})"
         )
         yield Problem(cause, remedy, place=_key(design))
     others = {f"hub {name}": hub.latency_s for name, hub in design.hubs.items()}

@@ -86,6 +86,7 @@ def replay_world(
         kind="replay",
         time_zero=f"{start + timedelta(seconds=zero_s):%Y-%m-%dT%H:%M:%S.%fZ}",
         origin_source=origin.source if origin else None,
+        unit=recording.unit,
     )
     return {name: RetimedFeed(feeds[i], zero_s) for i, name in enumerate(recording.motions)}
 

@@ -36,6 +36,8 @@ class Recording:
     """By station, in order of name."""
     origin: Origin | None
     checksums: dict[str, str]
+    unit: str | None = None
+    """As the user gave it, for the files that state none."""
 
 
 def read_records(folder: str | Path, unit: str | None = None) -> Read[Recording]:
@@ -57,7 +59,7 @@ def read_records(folder: str | Path, unit: str | None = None) -> Read[Recording]
         remedy = "It needs miniSEED with StationXML, SAC, or K-NET files."
         raise InputError(Problem("holds no waveforms that can be used", remedy, folder), *account.warnings)
     account.counts["kept"] = len(motions)
-    recording = Recording(motions, _origin(contents, motions, account), contents.checksums)
+    recording = Recording(motions, _origin(contents, motions, account), contents.checksums, unit)
     return account.result(recording, f"{len(motions)} stations from {account.format} files")
 
 

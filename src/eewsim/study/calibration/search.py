@@ -102,10 +102,10 @@ def _read_again(run: Run, rows: pd.DataFrame) -> Iterator[tuple[int, Record]]:
             if path.is_file():
                 shutil.copyfile(path, Path(folder, f"{number}-{path.name}"))
         try:
-            motions = read_records(folder).data.motions
+            motions = read_records(folder, run.summary.get("unit")).data.motions
         except InputError:
             motions = {}
     if not set(rows["station"]) <= motions.keys():
-        raise refuse("its records have moved, or cannot be read without --unit", file=run.path)
+        raise refuse("its records have moved", file=run.path)
     zero_ns = pd.Timestamp(run.summary["time_zero"]).value
     yield from ((index, record_of(motions[station], zero_ns)) for index, station in rows["station"].items())

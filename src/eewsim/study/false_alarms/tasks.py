@@ -107,17 +107,31 @@ class Episodes(NamedTuple):
         return _chunk(tallies)
 
 
-def disturbance_tasks(simulator: Simulator) -> Iterator[Clusters | Stretch | Episodes]:
-    """The tasks for every cause that the scenario asks for."""
-    world = simulator.world
-    causes = world.scenario.disturbances.causes if world.scenario.disturbances else []
-    if causes and world.signals == "arrivals":
+def require_feasible(simulator: Simulator) -> None:
+    """Refuse disturbances that cannot be simulated. Quick, because it simulates nothing."""
+    world, settings = simulator.world, simulator.world.scenario.disturbances
+    if not settings or not settings.causes:
+        return
+    if world.signals == "arrivals":
         raise refuse(
             "are waveforms, and `signals: arrivals` has no picker or checks for them to go through",
             "Use `signals: waveform` or `statistical`, or leave them out with --set disturbances=null.",
             world.path,
             "disturbances",
         )
+    for cause in settings.causes:
+        if cause == "local":
+            for design in range(len(simulator.deployments)):
+                _require_feasible_local(simulator, _process(simulator, design))
+        else:
+            _require_few_if_plain(simulator, cause, getattr(settings, cause).per_year, MOST_PLAIN_EPISODES)
+
+
+def disturbance_tasks(simulator: Simulator) -> Iterator[Clusters | Stretch | Episodes]:
+    """The tasks for every cause that the scenario asks for."""
+    require_feasible(simulator)
+    world = simulator.world
+    causes = world.scenario.disturbances.causes if world.scenario.disturbances else []
     for cause in causes:
         if cause == "local":
             for design in range(len(simulator.deployments)):
@@ -135,14 +149,6 @@ def _local_tasks(simulator: Simulator, design: int) -> Sequence[Clusters | Stret
     if not process.systems or not all_hz:
         return []
     at_once = all_hz * process.memory_s
-    if at_once > MOST_AT_ONCE:
-        raise refuse(
-            f"gives network {process.deployment.design.name!r} {at_once:,.0f} disturbances in the "
-            f"{process.memory_s:,.0f} s that its centre remembers, and the limit is {MOST_AT_ONCE:,}",
-            "Lower the rate, or study a part of the network.",
-            simulator.world.path,
-            "disturbances.local.per_station_day",
-        )
     usual = np.clip(CLUSTERS_PER_YEAR * years, FEWEST_CLUSTERS, MOST_CLUSTERS)
     if settings.method == "weighted":
         if not _is_busy(process):
@@ -151,7 +157,6 @@ def _local_tasks(simulator: Simulator, design: int) -> Sequence[Clusters | Stret
         enough_s = max(8 * (process.settings.episodes or usual) / all_hz, 20 * process.memory_s)
         years = min(years, enough_s / YEAR_S)
     count = all_hz * years * YEAR_S
-    _require_feasible(simulator, "local", count, MOST_PLAIN_DISTURBANCES)
     parts = math.ceil(count / max(DISTURBANCES_PER_TASK, 10 * at_once, min(count / 64, 1e6)))
     return [Stretch(design, part, parts, years) for part in range(parts)]
 
@@ -175,7 +180,6 @@ def _episode_count(simulator: Simulator, cause: str, deployment: Deployment) -> 
     settings = _settings(simulator)
     own = getattr(settings, cause)
     if settings.method == "plain":
-        _require_feasible(simulator, cause, own.per_year * settings.years, MOST_PLAIN_EPISODES)
         return int(
             generator(simulator.world.seed, "disturbances", cause).poisson(own.per_year * settings.years)
         )
@@ -188,8 +192,23 @@ def _episode_count(simulator: Simulator, cause: str, deployment: Deployment) -> 
     return (own.episodes or round(usual * effort)) if own.per_year else 0
 
 
-def _require_feasible(simulator: Simulator, cause: str, count: float, limit: float) -> None:
-    if count > limit:
+def _require_feasible_local(simulator: Simulator, process: LocalProcess) -> None:
+    all_hz = process.rate_hz * len(process.stations) if process.systems else 0.0
+    at_once = all_hz * process.memory_s
+    if at_once > MOST_AT_ONCE:
+        raise refuse(
+            f"gives network {process.deployment.design.name!r} {at_once:,.0f} disturbances in the "
+            f"{process.memory_s:,.0f} s that its centre remembers, and the limit is {MOST_AT_ONCE:,}",
+            "Lower the rate, or study a part of the network.",
+            simulator.world.path,
+            "disturbances.local.per_station_day",
+        )
+    _require_few_if_plain(simulator, "local", all_hz * YEAR_S, MOST_PLAIN_DISTURBANCES)
+
+
+def _require_few_if_plain(simulator: Simulator, cause: str, per_year: float, limit: float) -> None:
+    settings = _settings(simulator)
+    if settings.method == "plain" and (count := per_year * settings.years) > limit:
         raise refuse(
             f"comes to {count:,.0f} disturbances, and the plain method's limit is {limit:,.0f}",
             "Use `method: weighted`, or fewer years.",
