@@ -6,6 +6,7 @@ import re
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from studies import grid, network, quakes, run_study, write_scenario
 from typer.testing import CliRunner
@@ -35,6 +36,11 @@ def said(run, folder):
 
 def answers(run):
     return {point.question: " ".join(point.answer.split()) for point in answer.points(Facts(run))}
+
+
+def scene_of(run):
+    survey = Survey(run)
+    return Scene(survey, "quake", read_picks(survey))
 
 
 def two_designs(folder, latency_s, **keys):
@@ -86,6 +92,25 @@ def test_too_few_earthquakes_name_no_winner(tmp_path):
     assert "Too few earthquakes shook anyone to give an interval" in said(run, tmp_path)
 
 
+@pytest.mark.parametrize("min_magnitude", [5.0, 9.5])
+def test_designs_that_tie_or_never_alert_are_not_ranked(tmp_path, min_magnitude):
+    designs = {name: network(grid(), algorithm={"min_magnitude": min_magnitude}) for name in "abc"}
+    run = run_study(tmp_path, signals="arrivals", networks=designs)
+    assert answers(run)["Which design is better?"].startswith(
+        "By time to alert, nothing separates the 3 designs."
+    )
+
+
+def test_a_cancelled_alert_keeps_its_area_until_it_is_cancelled(single, tmp_path):
+    folder = shutil.copytree(single.path, tmp_path / "cancelled")
+    alerts = single.table("alerts")
+    last = alerts.tail(1).assign(status="cancel", alert_s=alerts["alert_s"].max() + 5)
+    pd.concat([alerts, last]).to_csv(folder / "alerts.csv", index=False)
+    stood, cancelled = (scene_of(run).playback("net") for run in (single, eewsim.open_run(folder)))
+    np.testing.assert_array_equal(cancelled.included_s, stood.included_s)
+    assert (stood.sites["outcome"][0], cancelled.sites["outcome"][0]) == ("timely", "missed")
+
+
 def test_nothing_is_per_year_without_rates(compared, tmp_path):
     text = said(compared, tmp_path)
     assert "People per earthquake" in text and "People per year" not in text
@@ -106,7 +131,7 @@ def test_a_sites_figures_count_only_earthquakes_that_shake_it(compared):
 def test_a_network_that_never_alerts_says_so(tmp_path):
     keys = {"signals": "statistical", "algorithm": {"preset": "elarms-2007", "min_magnitude": 9.5}}
     run = run_study(tmp_path, sites=SITES, **keys)
-    assert answers(run)["How soon?"] == "No alert was issued."
+    assert answers(run)["How soon?"] == "The earthquake raised no alert."
     text = said(run, tmp_path)
     assert "Signals are statistical" in text and not re.search(r"\b(nan|inf|None)\b", text)
 
@@ -117,8 +142,7 @@ def test_a_rate_of_no_false_alerts_is_an_upper_bound():
 
 
 def test_fronts_follow_the_travel_times(single):
-    survey = Survey(single)
-    scene = Scene(survey, "quake", read_picks(survey))
+    scene = scene_of(single)
     distance_km, p_s, s_s = scene.travel()
     assert p_s == pytest.approx(np.hypot(distance_km, 9) / 6) and s_s == pytest.approx(p_s * 6 / 3.5)
     playback = scene.playback("net")

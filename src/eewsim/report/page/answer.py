@@ -1,5 +1,6 @@
 """The sentences with which the report opens, and the cautions that must be read with them."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from eewsim.arrays import Bools
 from eewsim.report.page.facts import Facts
 from eewsim.report.page.wording import bounded, counted, known, listed, number, percent, rounded
 from eewsim.scenario.delays import Reach
+from eewsim.study.comparison import Comparison
 from eewsim.study.writing import SIGNAL_NOTES
 
 FEW_EFFECTIVE = 20
@@ -72,8 +74,8 @@ def cautions(facts: Facts) -> Iterator[str]:
             f"Few earthquakes carry the weight: for the people warned, these {count:,} count as about "
             f"{effective:.0f}. Those figures are rough and their intervals too narrow; simulate more before deciding."
         )
-    if instant := list(_instant(facts)):
-        yield f"No time is allowed for {listed(instant)}, so real warnings would be shorter."
+    if count and (instant := list(_instant(facts))):
+        yield f"No time is allowed for {' or for '.join(instant)}, so real warnings would be shorter."
     if summary["population"] and summary["population_source"] == "built-in":
         yield "The population is an approximation from the sizes of towns, not a census."
     if warnings := summary["warnings"]:
@@ -119,15 +121,13 @@ def _of(facts: Facts, key: str, decimals: int, unit: str = "") -> str:
 
 def _how_soon(facts: Facts) -> str:
     count = len(facts.events)
-    if not count and facts.survey.replayed:
+    if not count:
         raised = _each(facts, lambda name: counted(_other_alerts(facts, name), "alert"))
         return f"The records have no origin, so nothing is timed or scored. They raised {raised}."
-    if not count:
-        return "No earthquake was simulated."
     alerted = {name: facts.figures[name]["alerted"] for name in facts.told}
     if not any(alerted.values()):
         whose = f" with {_named(facts.told)}" if len(facts.told) < len(facts.run.networks) else ""
-        return f"No alert was issued{whose}."
+        return f"{'No earthquake raised an' if count > 1 else 'The earthquake raised no'} alert{whose}."
     typically = "typically " * (count > 1)
     text = (
         f"The first alert {typically}leaves the centre after {_of(facts, 'median_alert_s', 1, 's')}, "
@@ -138,7 +138,7 @@ def _how_soon(facts: Facts) -> str:
         silent = [name for name, n in alerted.items() if not n]
         text += f" There is no alert with {_named(silent)}." * bool(silent)
     elif min(alerted.values()) == count:
-        text += f" All {count:,} earthquakes raise an alert."
+        text += " Every earthquake raises an alert."
     else:
         text += f" That is of those alerted: {_each(facts, lambda name: f'{alerted[name]:,} of {count:,}')}."
     cancelled = {name: int(facts.survey.events(name)["cancelled_s"].notna().sum()) for name in facts.told}
@@ -154,6 +154,8 @@ def _who(facts: Facts) -> str:
         return "No population was simulated, so people are not counted."
     threshold, needs_s = facts.survey.threshold, facts.user.needs_s
     if not any(known(facts.figures[name].get("timely_share")) for name in facts.told):
+        if facts.events["people_shaken"].any():
+            return "Only earthquakes with no weight shake anyone strongly, so there is no overall share."
         return f"No one is shaken as hard as {threshold}, so no one needs a warning."
 
     def share(name: str) -> str:
@@ -235,7 +237,10 @@ def _false_alerts(facts: Facts) -> str:
         others = _each(facts, lambda name: counted(_other_alerts(facts, name), "other alert"))
         return f"A replay cannot give a rate. Besides this earthquake, the records raised {others}."
     if "false_alarms" in facts.run.tables:
-        rates = _each(facts, lambda name: false_alert_rate(facts.figures[name], lead=_INTERVAL))
+        rates = _each(
+            facts,
+            lambda name: false_alert_rate(facts.figures[name], lead=_INTERVAL * (name == facts.told[0])),
+        )
         text = f"False alerts in a year, from the disturbances that the scenario assumes: {rates}."
     else:
         text = "False alerts from noise, faulty equipment or distant earthquakes were not simulated."
@@ -259,10 +264,7 @@ def _which(facts: Facts) -> str:
     rows = table[(table["network"] == name) & (table["metric"] == comparison.ranked_by)].to_dict("records")
     row, parts = rows[0] if rows else {}, []
     if len(ranking) > 2:
-        parts.append(
-            f"Of {len(ranking):,} designs, “{ranking['network'].iloc[0]}” ranks first by {measure}, leaving cost and "
-            f"false alerts aside. Each is tested against “{baseline}” alone, so their order may be chance."
-        )
+        parts.append(_first(comparison, measure))
     if row.get("verdict") in ("better", "worse"):
         better, worse = (name, baseline) if row["verdict"] == "better" else (baseline, name)
         parts.append(f"“{better}” {merit} than “{worse}”.")
@@ -270,4 +272,21 @@ def _which(facts: Facts) -> str:
         needed = row["earthquakes_needed"]
         remedy = f"; about {needed:,} earthquakes would" if known(needed) else ""
         parts.append(f"This run does not resolve whether “{name}” or “{baseline}” {merit}{remedy}.")
-    return " ".join([*parts, rival["sentence"]])
+    sentences = ranking.loc[ranking["network"].isin(set(facts.tabled) - {baseline}), "sentence"]
+    return " ".join([*parts, *sentences])
+
+
+def _first(comparison: Comparison, measure: str) -> str:
+    """Which of many ranks first, which is less than being shown to be best."""
+    count = len(comparison.ranking)
+    merits = list(comparison.ranking.get(comparison.ranked_by, [math.nan]))
+    level = merits.count(merits[0])
+    if level == count or not known(merits[0]):
+        return f"By {measure}, nothing separates the {count:,} designs."
+    first = (
+        f"{level:,} tie for first" if level > 1 else f"“{comparison.ranking['network'].iloc[0]}” ranks first"
+    )
+    return (
+        f"Of {count:,} designs, {first} by {measure}, leaving cost and false alerts aside. The order may be "
+        f"chance, since each is tested only against the baseline, “{comparison.baseline}”."
+    )

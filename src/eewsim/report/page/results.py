@@ -88,7 +88,7 @@ def people(facts: Facts) -> Table | None:
     ]
     note = "Brackets hold 95% intervals. " * bool(table["timely_low"].notna().any())
     if unit == "people per year":
-        note += "A year's figure is a long-run average: most years have none, and a rare one has very many."
+        note += "A year's figure is a long-run average, not what to expect in any one year."
     else:
         note += "The earthquakes have no absolute rates, so nothing here is per year."
     head = ["Network", *["User"] * several, *list(OUTCOMES.values())[:4]]

@@ -63,7 +63,7 @@ def percent(share: Any) -> str:
 
 def bounded(figures: Mapping[Any, Any], name: str, say: Callable[[Any], str], lead: str = "") -> str:
     """A figure, and in brackets its interval if it has one."""
-    low, high = figures.get(f"{name}_low"), figures.get(f"{name}_high")
+    low, high = (figures.get(name + end, math.nan) for end in ("_low", "_high"))
     interval = f" ({lead}{say(low)} to {say(high)})" if known(low) and known(high) and low < high else ""
     return say(figures.get(name)) + interval
 

@@ -15,8 +15,8 @@ function stateOf(scene, moment) {
 
 function estimateOf(scene, { estimate }) {
   if (!estimate) return "None";
-  const parts = [estimate.magnitude === null ? "No magnitude" : `M${estimate.magnitude.toFixed(1)}`];
-  if (estimate.stations) parts[0] += ` from ${estimate.stations} station${estimate.stations === 1 ? "" : "s"}`;
+  const parts = [estimate.magnitude === null ? "An alarm with no magnitude" : `M${estimate.magnitude.toFixed(1)}`];
+  if (estimate.stations) parts.push(`from ${estimate.stations} station${estimate.stations === 1 ? "" : "s"}`);
   if (estimate.east !== null) {
     const offKm = Math.hypot(estimate.east - scene.epicentre[0], estimate.north - scene.epicentre[1]);
     parts.push(`${offKm.toFixed(offKm < 10 ? 1 : 0)} km off`);
