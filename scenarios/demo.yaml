@@ -46,8 +46,10 @@ earthquakes:
 telemetry:
   radio: {latency_s: {median: 0.8, sigma: 0.5}, packet_s: 1.0, loss: 0.01}
 
-algorithm: {preset: elarms-2007, min_stations: 4, min_magnitude: 4.5}  # `eewsim presets` lists the others
+algorithm: {preset: epic, min_stations: 4, min_magnitude: 4.5}  # `eewsim presets` lists the others
 delivery: {latency_s: 1.0}  # from the centre to people
+users:  # warn of intensity V by alerting wherever IV is predicted, since shaking scatters
+  public: {threshold: {mmi: 5}, alert_threshold: {mmi: 4}}
 
 networks:  # both meet the very same earthquakes
   sparse:

@@ -112,3 +112,10 @@ def test_settings_of_known_earthquakes():
 def test_impossible_ruptures_are_refused(bad):
     with pytest.raises(InputError, match="earthquake q"):
         make_earthquake(1, "q", 0, 0, 8, 7, **bad)
+
+
+def test_the_hypocentre_can_be_fixed_down_dip_but_not_so_that_the_rupture_leaves_the_ground():
+    keys = {"dip_deg": 30, "width_km": 20, "hypocentre_down": 0.75}
+    assert make_earthquake(1, "q", 0, 0, 12, 7, **keys).rupture.top_depth_km == pytest.approx(12 - 7.5)
+    with pytest.raises(InputError, match=r"at most 0\.50"):
+        make_earthquake(1, "q", 0, 0, 5, 7, **keys)

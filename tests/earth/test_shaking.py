@@ -112,11 +112,17 @@ def test_exceedance_against_a_mesh_broken_in_small_steps(quake):
     ).ravel()
     order = np.argsort(run_km)
     x, y, z = (part.ravel()[order] for part in rupture.position_km(along, down))
-    magnitude = quake.magnitude + np.log10(np.arange(1, order.size + 1) / order.size)
+    area_share, along_km = np.arange(1, order.size + 1) / order.size, (along + 0 * down).ravel()[order]
+    start = complex(rupture.top_east_km[0], rupture.top_north_km[0])
+    chord = complex(rupture.top_east_km[-1], rupture.top_north_km[-1]) - start
     expected = []
     for site_east, site_north in zip(east, north, strict=True):
         level_km = np.hypot(x - site_east, y - site_north)
         rjb, rrup = np.minimum.accumulate(level_km), np.minimum.accumulate(np.hypot(level_km, z))
+        abreast_km = rupture.length_km * ((complex(site_east, site_north) - start) / chord).real
+        aside2 = max(rrup[-1] ** 2 - max(-abreast_km, abreast_km - rupture.length_km, 0) ** 2, 0)
+        nearness = np.cumsum(((along_km - abreast_km) ** 2 + aside2 + rupture.width_km**2) ** -1.5)
+        magnitude = quake.magnitude + np.log10(np.maximum(area_share, nearness / nearness[-1]))
         crustal = quake.tectonic == "crustal"
         motion = (
             bssa14(magnitude, rjb, 500, rupture.rake_deg)
@@ -130,6 +136,15 @@ def test_exceedance_against_a_mesh_broken_in_small_steps(quake):
         expected.append(min(np.concatenate(arrivals), default=np.nan))
     assert np.isfinite(expected).sum() > 10
     np.testing.assert_allclose(shaking.exceedance_s("pgv_cm_s", level), expected, atol=0.4, rtol=0.02)
+
+
+def test_a_place_beside_the_start_of_a_long_rupture_does_not_wait_for_its_far_end():
+    quake = make_earthquake(
+        1, "long", 0, 0, 10, 8.0, strike_deg=0, dip_deg=90, length_km=400, direction="forward"
+    )
+    shaking = site_shaking(quake, Places.at(0.0, 0.4), STRAIGHT, scatter=False)
+    nearly_peak = shaking.exceedance_s("pgv_cm_s", 0.8 * shaking.pgv_cm_s[0])[0]
+    assert shaking.s_arrival_s[0] < nearly_peak < shaking.s_arrival_s[0] + 60 / 2.8
 
 
 def test_exceedance_by_s_is_smooth_along_a_line():

@@ -1,5 +1,6 @@
 """A run stored by release 1.0.0. Its files are never rewritten: later releases must open them as they are."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import eewsim
+from eewsim.algorithms.presets import build_systems
 
 STORED = Path(__file__).parents[1] / "fixtures" / "format-1"
 
@@ -43,3 +45,10 @@ def test_its_scenario_runs_again(run, tmp_path):
     assert again.events["event_id"].tolist() == run.events["event_id"].tolist()
     for name in run.tables:
         assert set(run.table(name).columns) <= set(again.table(name).columns)
+
+
+def test_every_method_as_a_run_of_format_1_spells_it_out_still_builds():
+    stored = json.loads((STORED.parent / "format-1-methods.json").read_text(encoding="utf-8"))
+    assert [system.name for system in build_systems(stored)] == [
+        method["name"] for method in stored["any_of"]
+    ]

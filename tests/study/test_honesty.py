@@ -143,3 +143,11 @@ def test_the_stations_and_seconds_that_are_left_out_change_no_alert(tmp_path, si
         assert said(few.log) == said(every.log) != []
         made += len(few.feeds)
     assert made < 0.75 * 6 * len(world.designs[0].stations)
+
+
+def test_the_centres_travel_times_are_wrong_by_default_so_that_epicentres_are_too(tmp_path):
+    keys = {"earthquakes": [quakes(12, 5.0, 6.0)], "algorithm": {"preset": "elarms-2007", "follow_s": 0}}
+    exact, usual = run_study(tmp_path, "exact", centre_time_error_s=0, **keys), run_study(tmp_path, **keys)
+    assert 0.5 < usual.events["location_error_km"].median() < 5
+    assert exact.events["location_error_km"].median() < usual.events["location_error_km"].median()
+    assert exact.measurements["pick_s"].equals(usual.measurements["pick_s"])

@@ -30,13 +30,16 @@ class Curves(NamedTuple):
 class Knowledge:
     """Made once for a network. Stations are known by their position in it."""
 
-    def __init__(self, stations: Sequence[Station], times: TravelTimes) -> None:
+    def __init__(
+        self, stations: Sequence[Station], times: TravelTimes, errors_s: Floats | float = 0.0
+    ) -> None:
+        """`errors_s` is how wrong its travel times to each station are, which it cannot know."""
         self.stations = stations
         self.times = times
         self.points = Points(np.array([s.lat for s in stations]), np.array([s.lon for s in stations]))
         self.vs30_m_s = np.array([s.vs30_m_s for s in stations])
         below_sea_km = np.array([s.sensor_depth_m - s.elevation_m for s in stations]) / 1000
-        self.static_s: Floats = times.p_s(10.0, 20.0, below_sea_km) - times.p_s(10.0, 20.0, 0.0)
+        self.static_s: Floats = times.p_s(10.0, 20.0, below_sea_km) - times.p_s(10.0, 20.0, 0.0) + errors_s
         """How much later P reaches each station than sea level, along a typical ray."""
         self._earth_centred_km = self.points.earth_centred_km.T.tolist()
         self._curves: dict[float, Curves] = {}

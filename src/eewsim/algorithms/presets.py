@@ -189,7 +189,7 @@ def _explain(error: ValidationError) -> Iterator[Fault]:
             yield (
                 path,
                 f"unknown key {path[-1]!r}",
-                did_you_mean(str(path[-1]), sorted({*known, "preset", "any_of"})),
+                did_you_mean(str(path[-1]), sorted({*known, "preset", "any_of"} - {path[-1]})),
             )
         elif item["type"] == "missing":
             yield path, f"the key {path[-1]!r} is missing", "Add it."

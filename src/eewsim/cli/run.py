@@ -1,5 +1,6 @@
 """`eewsim run`."""
 
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -89,6 +90,14 @@ def show_results(stored: "Run") -> None:
         titles.append("false alerts a year (95%)")
         rows = [(*row, _false_alarms(networks[row[0]])) for row in rows]
     console.table(titles, rows, stored.summary["name"])
+    if any(figures["alerted"] > 1 for figures in networks.values()):
+        console.out.print(
+            "Times and errors count each alerted earthquake once; `compare` weights them by rate."
+        )
+    if _some_are_withheld(stored):
+        console.out.print(
+            "Some first alerts went to government users only: see public_alert_s in events.csv."
+        )
     _show_sites(stored)
     if alarms:
         console.out.print(f"\n{DISTURBANCE_NOTE}")
@@ -104,6 +113,13 @@ def show_results(stored: "Run") -> None:
     console.out.print("\n" + console.visible(where))
 
 
+def _some_are_withheld(stored: "Run") -> bool:
+    from eewsim.study.tables import read_table
+
+    events = read_table(stored.path / "events.csv", ("alert_s", "public_alert_s")).dropna(subset="alert_s")
+    return bool((events["alert_s"] != events["public_alert_s"]).any())
+
+
 def _false_alarms(figures: dict[str, Any]) -> str:
     rates = [figures[f"false_alarms_per_year{end}"] for end in ("", "_low", "_high")]
     rate, low, high = (
@@ -114,18 +130,36 @@ def _false_alarms(figures: dict[str, Any]) -> str:
 
 
 def _show_sites(stored: "Run") -> None:
+    """Most earthquakes are far and harmless, and give long warnings, so the ones that shake a site come first."""
     from eewsim.study.tables import read_table
 
-    warnings = read_table(stored.path / "warnings.csv", ("network", "site", "warning_s"))
-    medians = warnings.groupby(["network", "site"], sort=False)["warning_s"].median()
-    sites = list(warnings["site"].unique()[: MOST_ROWS // 2])
-    if not sites:
-        return
-    rows = [
-        (network, *("-" if (s := medians[network, site]) != s else f"{s:.1f} s" for site in sites))
-        for network in stored.networks[:MOST_ROWS]
-    ]
-    console.out.print()
-    console.table(
-        ("network", *map(console.visible, sites)), rows, "Median warning before S, of alerted earthquakes"
-    )
+    def seconds(median_s: float) -> str:
+        return f"{median_s:.1f} s" if median_s == median_s else "-"
+
+    columns = ("network", "site", "warning_s", "threshold_warning_s", "outcome")
+    groups = read_table(stored.path / "warnings.csv", columns).groupby(["network", "site"], sort=False)
+    rows = []
+    for (network, site), own in islice(groups, MOST_ROWS):
+        shaken = own[own["outcome"].isin(["timely", "late", "missed"])]
+        counts = (f"{count:,}" for count in (len(shaken), (shaken["outcome"] == "timely").sum()))
+        rows.append(
+            (
+                network,
+                site,
+                *counts,
+                seconds(shaken["threshold_warning_s"].median()),
+                seconds(own["warning_s"].median()),
+            )
+        )
+    if rows:
+        titles = (
+            "network",
+            "site",
+            "shaken",
+            "warned in time",
+            "warning, if alerted",
+            "before S, any earthquake",
+        )
+        more = f"; the first {MOST_ROWS} of {len(groups):,}" * (len(groups) > MOST_ROWS)
+        console.out.print()
+        console.table(titles, rows, f"Earthquakes at each site, and median warnings{more}")

@@ -124,6 +124,7 @@ def make_earthquake(
     rake_deg: float | None = None,
     direction: Direction | None = None,
     hypocentre_along: float | None = None,
+    hypocentre_down: float | None = None,
     length_km: float | None = None,
     width_km: float | None = None,
     tectonic: Tectonic | None = None,
@@ -164,6 +165,15 @@ def make_earthquake(
     most_down_km = min(width_km, (depth_km - top_km) / sine)
     least_down_km = min(max(width_km - (bottom_km - depth_km) / sine, 0.0), most_down_km)
     down_km = least_down_km + (most_down_km - least_down_km) * draws[4]
+    if hypocentre_down is not None:
+        down_km, top_km = hypocentre_down * width_km, min(depth_km, 0.0)
+        if depth_km - down_km * sine < top_km - 0.01:
+            cause = f"With hypocentre_down {hypocentre_down:g} the rupture would rise above the ground"
+            raise refuse(
+                cause,
+                f"Give at most {max(depth_km, 0.0) / sine / width_km:.2f}.",
+                place=f"earthquake {event_id}",
+            )
 
     strike = math.radians(strike_deg)
     rupture = Rupture(

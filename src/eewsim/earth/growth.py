@@ -1,7 +1,8 @@
 """When shaking from a growing rupture first passes a level (after Minson et al. 2018, Sci. Adv. 4).
 
 The broken part is a square about the hypocentre, cut off at the rupture's edges. At each stage it is an
-earthquake of its own, with the magnitude that its area has at constant stress drop.
+earthquake of its own, with the magnitude that its area has at constant stress drop. For a place that is
+nearer to it than to the rest, area counts by its nearness: what breaks far away later adds little there.
 """
 
 import math
@@ -34,10 +35,11 @@ class Growth:
         reach = farthest_km * (np.maximum(np.arange(stages + 1.0), 0.2) / stages) ** 2
         start, end = np.maximum(along - reach, 0.0), np.minimum(along + reach, length)
         top, bottom = np.maximum(down - reach, 0.0), np.minimum(down + reach, width)
-        magnitudes = magnitude + np.log10((end - start) * (bottom - top) / (length * width))
+        share = (end - start) * (bottom - top) / (length * width)
+        magnitudes = magnitude + np.log10(share)
 
         self._rupture, self._projected = rupture, projected
-        self._stages = np.array([reach, start, end, top, bottom])
+        self._stages = np.array([reach, start, end, top, bottom, share])
         self._ln_median = np.log(median(magnitudes[:, None], _TABLE_KM))
 
     def passing(
@@ -70,6 +72,34 @@ def _interpolated(ln_median: Floats, stage: int, distance_km: float) -> float:
     return ln_median[stage, column] + (position - column) * (
         ln_median[stage, column + 1] - ln_median[stage, column]
     )
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _abreast_km(edge: Floats, east: float, north: float) -> float:
+    """How far along the rupture a place lies, by its chord. It may lie beyond either end."""
+    to_east, to_north = edge[1, -1] - edge[1, 0], edge[2, -1] - edge[2, 0]
+    along = (east - edge[1, 0]) * to_east + (north - edge[2, 0]) * to_north
+    return edge[0, -1] * along / (to_east * to_east + to_north * to_north + 1e-12)
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _nearness(start_km: float, end_km: float, aside2: float) -> float:
+    """The integral of 1/r³, as energy falls off, along a line that passes a place; up to a factor."""
+    return end_km / math.sqrt(end_km * end_km + aside2) - start_km / math.sqrt(start_km * start_km + aside2)
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _ln_shaking(
+    ln_median: Floats, stages: Floats, stage: int, near_share: float, distance_km: float
+) -> float:
+    """A stage's shaking, or that of the later one whose share of the area is `near_share`."""
+    while stage + 2 < stages.shape[1] and stages[5, stage + 1] < near_share:
+        stage += 1
+    here = _interpolated(ln_median, stage, distance_km)
+    if stages[5, stage] >= near_share or stage + 1 == stages.shape[1]:
+        return here
+    beyond = min((near_share - stages[5, stage]) / (stages[5, stage + 1] - stages[5, stage]), 1.0)
+    return here + beyond * (_interpolated(ln_median, stage + 1, distance_km) - here)
 
 
 @njit(cache=True)
@@ -132,6 +162,10 @@ def _passing(
 
         for i in range(x.size):
             peak = _interpolated(ln_median, last, distance_km[first + i])
+            width, abreast = stages[4, last], _abreast_km(edge, x[i], y[i])
+            past_end = max(-abreast, abreast - stages[2, last], 0.0)
+            aside2 = max(rrup2[last, i] - past_end * past_end, 0.0) + width * width
+            whole = width * _nearness(-abreast, stages[2, last] - abreast, aside2)
             for row in range(ln_shares.shape[0]):
                 if ln_shares[row, first + i] > 0.0:
                     continue
@@ -140,7 +174,9 @@ def _passing(
                 ln_below, ln_above = _interpolated(ln_median, 0, math.sqrt(model2[0, i])), peak
                 while above - below > 1:
                     middle = (below + above) // 2
-                    ln_middle = _interpolated(ln_median, middle, math.sqrt(model2[middle, i]))
+                    near = _nearness(stages[1, middle] - abreast, stages[2, middle] - abreast, aside2)
+                    near *= (stages[4, middle] - stages[3, middle]) / whole
+                    ln_middle = _ln_shaking(ln_median, stages, middle, near, math.sqrt(model2[middle, i]))
                     if ln_middle >= level:
                         above, ln_above = middle, ln_middle
                     else:

@@ -11,6 +11,7 @@ from eewsim.algorithms.knowledge import Knowledge
 from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.system import System
 from eewsim.algorithms.tracker import Tracker
+from eewsim.arrays import Floats
 from eewsim.earth.traveltimes import TravelTimes
 from eewsim.network.centre import Centre, Issued
 from eewsim.network.conditions import Conditions
@@ -30,9 +31,15 @@ REPEAT_WITHIN_S = 20.0
 class Network:
     """A design made ready to run, once for all its episodes."""
 
-    def __init__(self, design: Design, systems: Sequence[System], centre_times: TravelTimes) -> None:
+    def __init__(
+        self,
+        design: Design,
+        systems: Sequence[System],
+        centre_times: TravelTimes,
+        errors_s: Floats | float = 0.0,
+    ) -> None:
         self.design, self.systems = design, tuple(systems)
-        self.knowledge = Knowledge(design.stations, centre_times)
+        self.knowledge = Knowledge(design.stations, centre_times, errors_s)
         self.reach = Reach(design.delivery)
         by_link = {id(station.link): station.link for station in design.stations}
         transits = {identity: Transit.of(link) for identity, link in by_link.items()}

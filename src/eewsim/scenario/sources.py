@@ -92,6 +92,8 @@ class Event(_Mechanism):
     """Which way the rupture runs; `forward` is along strike. Default: drawn."""
     hypocentre_along: Share | None = None
     """Where the rupture starts, as a share of its length along strike. In place of `direction`."""
+    hypocentre_down: Share | None = None
+    """Where it starts, as a share of its width down dip. Default: drawn."""
     length_km: Size | None = None
     """Length of the rupture. Default: scaled from the magnitude."""
     width_km: Size | None = None

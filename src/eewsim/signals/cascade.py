@@ -44,13 +44,13 @@ MECHANISM_SIGMA_DEG = 15.0
 SLOW_FROM_S = 6.0
 SLOWEST = 2.0
 
-STAGE_SLOWNESS = 1.2  # a stage's pulse, relative to that of an earthquake which stops there
+STAGE_SLOWNESS = 1.1  # a stage's pulse, relative to that of an earthquake which stops there
 STAGE_PATCHES = 6  # abrupt patches, two classes finer, that go with each stage
 STAGE_PATCH_MOMENT = 0.5  # relative to the self-similar value
-STAGE_DELAY_S = 0.72  # median wait for the next stage, after one that nominally lasts a second
+STAGE_DELAY_S = 0.82  # median wait for the next stage, after one that nominally lasts a second
 STAGE_DELAY_POWER = 1.35  # of that duration
-STAGE_DELAY_SIGMA = 0.2  # log10
-LONGEST_STAGE_DELAY_S = 3.0  # of the median
+STAGE_DELAY_SIGMA = 0.33  # log10
+LONGEST_STAGE_DELAY_S = 1.5  # of the median
 
 # Stress drop follows magnitude between these knots: (magnitudes, log10 of its ratio to the profile's).
 MODERATE = 5.5

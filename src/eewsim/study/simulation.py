@@ -17,6 +17,7 @@ from eewsim.earth.traveltimes import TravelTimes, travel_times
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import Log, Network, operate
 from eewsim.processing.record import LEAD_S, Record
+from eewsim.randomness import key, normals
 from eewsim.scenario.design import Design
 from eewsim.signals.arrivals import arrival_feed
 from eewsim.signals.feeds import Feed, RecordFeed
@@ -42,8 +43,11 @@ class Deployment:
     def __init__(self, design: Design, simulator: "Simulator") -> None:
         self.design, self._simulator = design, simulator
         stations = design.stations
+        world = simulator.world
+        keys = np.array([key(world.seed, "travel time", s.code) for s in stations], np.uint64)
+        errors_s = world.scenario.centre_time_error_s * normals(keys, 0)
         self.network = Network(
-            design, build_systems(design.algorithm, simulator.world.signals), simulator.centre_times
+            design, build_systems(design.algorithm, world.signals), simulator.centre_times, errors_s
         )
         self.places = Places(
             self.network.knowledge.points, self.network.knowledge.vs30_m_s, np.zeros(len(stations))

@@ -23,8 +23,8 @@ shaking:
   kind: source
   model:
     kind: power-law
-    log_a0: [-6.217, 0.7121]
-    exponent: [-2.885, 0.1965]
+    log_a0: [-6.254, 0.7205]
+    exponent: [-2.870, 0.1953]
     magnitudes: [3.0, 7.3]
     max_km: 200
   observed_pga: pga_cm_s2

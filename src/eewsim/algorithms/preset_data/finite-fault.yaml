@@ -9,7 +9,7 @@ needs_waveforms_for: the PGA at each station as it grows
 trigger: {kind: level, level_cm_s2: 3}
 measures:
   pga_cm_s2: {kind: shaking-peak, component: horizontal, window_s: 240}
-association: {kind: gathering, window_s: 20, hold_s: 300}
+association: {kind: gathering, window_s: 20, hold_s: 900}
 magnitude: {kind: line-source, floor_cm_s2: 3, model: {kind: bssa14}}
 shaking: {kind: source, model: {kind: bssa14}}
 min_stations: 3

@@ -20,15 +20,15 @@ locator:
   kind: bearing
   from_picks: 3
   depth_km: 10
-  distance: {slopes: {onset_slope_cm_s3: -0.485}, intercept: 1.57}
+  distance: {slopes: {onset_slope_cm_s3: -0.47}, intercept: 1.55}
 magnitude:
   kind: phases
   range: [3.0, 7.5]
   stations: 5
   min_s: 3
   after_s_wave_s: 3
-  p_wave: {slopes: {displacement_cm: 1.01}, log_hypocentral: 1.2, intercept: 5.12, min_s: 1, until_s_wave: true}
-  s_wave: {slopes: {displacement_cm: 1.1}, log_hypocentral: 0.987, intercept: 4.54, min_s: 1}
+  p_wave: {slopes: {displacement_cm: 1.03}, log_hypocentral: 1.17, intercept: 5.21, min_s: 1, until_s_wave: true}
+  s_wave: {slopes: {displacement_cm: 1.09}, log_hypocentral: 0.995, intercept: 4.52, min_s: 1}
 shaking: {kind: source, model: {kind: si-midorikawa}}
 decision: {kind: forecast-or-warning, observed_pga: pga_cm_s2}
 min_stations: 1
