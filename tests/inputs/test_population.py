@@ -110,3 +110,17 @@ def test_vs30_is_sampled_in_any_longitude_convention(geotiff):
     assert result.counts["no_value"] == 3
     with pytest.raises(InputError, match="m/s"):
         sample_vs30(geotiff([[0.76]], 10, 50, 1), [49.5], [10.5])
+
+
+@pytest.mark.parametrize(
+    ("header", "people"),
+    [("Population (thousands)", 2500), ("Population ('000)", 2500), ("pop (x1000)", 2500),
+     ("Population (millions)", 2.5e6), ("人口(万人)", 25_000), ("POP2000", 2.5)],
+)  # fmt: skip
+def test_a_header_that_counts_in_thousands_is_heeded(write, header, people):
+    assert read(write(f"lat,lon,{header}\n48,11,2.5\n")).people.tolist() == [people]
+
+
+def test_people_per_square_kilometre_are_not_taken_for_people(write):
+    with pytest.raises(InputError, match="density"):
+        read(write("lat,lon,Population (per km2)\n48,11,250\n"))

@@ -200,3 +200,8 @@ def test_x_and_y_are_doubted_only_until_they_are_named_and_a_reversed_mapping_is
     assert not read_stations(path, StationOptions(columns={"latitude": "y", "lon": "x"})).warnings
     with pytest.raises(InputError, match=r"columns: \{lat: y\}"):
         read_stations(path, StationOptions(columns={"y": "lat"}))
+
+
+def test_a_keyword_that_opens_every_row_is_not_the_code(write):
+    text = "GTSRCE PAS LATLON 34.148 -118.171 0 0\nGTSRCE RVR LATLON 33.993 -117.375 0 0\n"
+    assert read_stations(write(text), StationOptions()).data["code"].tolist() == ["PAS", "RVR"]

@@ -85,3 +85,7 @@ def test_gradients_are_used_on_request_and_never_dropped_silently(write):
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=message):
         read(write(text))
+
+
+def test_depths_that_may_be_the_layers_bottoms_are_doubted(write):
+    assert "bottoms" in str(read(write("depth,vp,vs\n5,5,2.9\n30,6,3.5\n99,8,4.5\n")).warnings[0])

@@ -71,3 +71,12 @@ def test_the_resolved_scenario_holds_overrides_and_takes_a_new_network(path, tmp
     added = again.scenario.networks["optimized"].stations[0].stations[0]
     assert (again.scenario.seed, added.code, added.lat) == (7, "001", 1e-5)
     assert loaded.place("telemetry", "radio", "loss") == "line 4, telemetry.radio.loss"
+
+
+def test_another_way_to_choose_the_algorithm_replaces_the_one_written(tmp_path):
+    path = write(tmp_path, TEXT + "algorithm: {preset: epic, min_stations: 3}")
+    both = ["algorithm.any_of=[epic, plum]"]
+    written = read_scenario(path, both).scenario.algorithm.written()
+    assert written == {"any_of": ["epic", "plum"], "min_stations": 3}
+    swept = read_scenario(path, [*both, "sweep.algorithm.preset=[jma]"]).variants[0]
+    assert swept.scenario.algorithm.written() == {"preset": "jma", "min_stations": 3}

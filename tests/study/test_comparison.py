@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import disturbance_cases
 import numpy as np
 import pytest
 from scenario_files import SMALL, refusal, write
@@ -197,3 +198,11 @@ def test_bad_requests_are_refused_before_any_work(stored, tmp_path):
     assert "does not exist" in refusal(eewsim.compare, tmp_path / "nowhere", out)[0]
     assert "holds a run" in refusal(eewsim.compare, [stored.path] * 2, stored.path, force=True)[0]
     assert not out.exists()
+
+
+def test_a_comparison_with_disturbances_draws_the_trade_off(tmp_path, monkeypatch):
+    monkeypatch.setattr("eewsim.report.comparison.draw_comparison", lambda *_, **__: None)
+    path = disturbance_cases.scenario(tmp_path, "{common: {per_year: 10, episodes: 10}}", "{}")
+    loaded = eewsim.load_scenario(path, ["population=built-in", "earthquakes.0.magnitude=6.5"])
+    found = eewsim.compare(loaded, tmp_path / "out", failures=False, workers=1)
+    assert (found.path / "figures/tradeoff.png").is_file()

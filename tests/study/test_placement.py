@@ -220,6 +220,8 @@ def test_a_budget_buys_links_as_well_as_stations(study, tmp_path):
     assert 600 < 100 * len(added) + 30 * len(upgraded) == placement.steps["cost"].sum() <= 700
     fast = {s.code for s in placement.world.designs[1].stations if s.link_name == "fibre"}
     assert fast == set(upgraded["code"])
+    assert any("optimize.telemetry=fibre" in str(warning) for warning in placement.warnings)
+    assert placement.label_of("timely_share") == "shaken people warned at least 1 s ahead"
 
 
 def test_a_single_event_and_no_people_still_get_every_station(tmp_path):

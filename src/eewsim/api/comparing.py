@@ -67,9 +67,12 @@ def compare(
         comparison.write(stage)
     if figures:
         from eewsim.report.comparison import draw_comparison
+        from eewsim.report.tradeoff import draw_tradeoff
 
         with staged(folder, adding=True) as stage:  # apart, so that stopping here loses no table
             draw_comparison(comparison, stage, maps=True)
+            if len(runs) == 1:
+                draw_tradeoff(runs[0], stage / "figures")
     comparison.path = folder
     return comparison
 

@@ -97,7 +97,7 @@ def _show(placement: "Placement") -> None:
     figures = [
         (
             METHODS[row["method"]]
-            + (f": {MEASURES[row['metric']].label}" * (row["metric"] != placement.metric)),
+            + (f": {placement.label_of(row['metric'])}" * (row["metric"] != placement.metric)),
             shown_value(row, "baseline_value"),
             shown_value(row, "value"),
             shown_gain(row),

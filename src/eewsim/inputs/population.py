@@ -35,7 +35,15 @@ _POINTS_PER_POLYGON = 400
 _MOST_RASTER_CELLS = 200 * limits.POPULATION_CELLS
 _MOST_PEOPLE = 2e10
 _WITH_YEAR = re.compile(r"(tot(al)?)?(pop(ulation)?|totp|[a-z]{3}general)(est(imate)?)?(\d\d|\d{4})")
-_DENSITY = re.compile(r"densit|densid|(?<![a-z])(pd|dens)(?![a-z])", re.IGNORECASE)
+_DENSITY = re.compile(r"densit|densid|(?<![a-z])(pd|dens)(?![a-z])|(/|per).?(sq|km)", re.IGNORECASE)
+_MULTIPLES = {
+    1e6: re.compile(r"million|millones|(?<![a-z])mio(?![a-z])|1[ ,.']?000[ ,.']?000|百万", re.IGNORECASE),
+    1e4: re.compile("[万萬]人"),
+    1e3: re.compile(
+        r"thousand|tausend|millier|(?<![a-z])tsd|(?<!\d)(1[ ,.']?)?000(?![\dm])|千人", re.IGNORECASE
+    ),
+}
+"""What a header such as `Population (thousands)` says that its numbers count."""
 
 
 def read_population(
@@ -118,7 +126,16 @@ def _people(table: Table) -> Floats:
     ):
         remedy = 'Give `decimal: ","` if the point groups thousands, or else `decimal: "."`.'
         raise table.refusal(PEOPLE, table.raw(PEOPLE).index(pointed[0]), "could be read two ways", remedy)
-    return people
+    return people * _multiple(table)
+
+
+def _multiple(table: Table) -> float:
+    for multiple, words in _MULTIPLES.items():
+        if words.search(table.heading(PEOPLE)):
+            cause = f"The numbers of {table.label(PEOPLE)} were multiplied by {multiple:,.0f}"
+            table.account.warn(cause, "If they count single people, rename the column.")
+            return multiple
+    return 1.0
 
 
 def _gathered(cells: Floats, cell_km: float) -> Floats:

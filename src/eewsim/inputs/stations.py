@@ -127,6 +127,9 @@ def _find_by_layout(table: Table) -> None:
     names = [index for index in free if index < first]
     if len(names) > 1 and names[0] not in worded and len(set(table.cells[names[0]])) == len(table):
         names = names[1:] if names[1] in worded and table.cells[names[0]][0] in ("0", "1") else names
+    if len(names) > 1 and len(set(table.cells[names[0]])) == 1 and len(table.cells[names[0]][0]) > 2:
+        # One word before many places is a keyword, such as NonLinLoc's GTSRCE, and no station's code.
+        names = names[1:] if len(set(table.cells[first])) > 1 else names
     names = names or worded[:1]
     guesses = {}
     if len(names) > 1 and all(len(cell) <= 2 for cell in table.cells[names[0]]):

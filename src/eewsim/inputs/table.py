@@ -59,7 +59,7 @@ class Table:
             if given is None:
                 self.ignored.add(column)
             else:
-                self.found[column] = self._index_of(given, key)
+                self.found[column] = self._index_of(given, key, column)
         for key, unit in self.options.units.items():
             column = self._meant(key, [c for c in columns if c.units], "units")
             if unit not in column.units:
@@ -301,7 +301,7 @@ class Table:
             )
         return column
 
-    def _index_of(self, given: str | int, key: str) -> int:
+    def _index_of(self, given: str | int, key: str, column: Column) -> int:
         if isinstance(given, str):
             header = self.header or []
             for same in (str.strip, key_of, lambda name: key_of(re.split(r"[(\[]", name)[0])):
@@ -316,7 +316,7 @@ class Table:
                     )
             if not re.fullmatch(r"[1-9]\d{0,5}", given):
                 remedy = did_you_mean(given, header) if header else "The file has no header: give a position."
-                if key in (header or ()):
+                if key in (header or ()) and column.rank(given) is not None:
                     remedy = f"The file's header comes second: `columns: {{{given}: {key}}}`."
                 raise self.account.refusal(f"The file has no column {given!r}", remedy, f"columns.{key}")
         if int(given) > len(self.cells):

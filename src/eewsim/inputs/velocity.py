@@ -55,6 +55,11 @@ def read_velocity(path: str | Path, options: VelocityOptions) -> Read[VelocityMo
     vp, vs, in_metres = _velocities_km_s(table, options)
     depth = _depths_km(table, vp, in_metres)
     rows = _solid_rows(table, depth, vp, vs)
+    if depth.min() > 0:
+        account.warn(
+            f"The model starts {depth.min():g} km down, and its first velocities were taken up to the surface",
+            "Depths are those of the layers' tops. If these are their bottoms, give the tops or thicknesses.",
+        )
     model, shape = _model(table, options, rows, depth, vp, vs, taup is not None)
     table.note_columns()
     account.counts["kept"] = len(rows)

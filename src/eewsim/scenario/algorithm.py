@@ -10,7 +10,7 @@ from eewsim.scenario.base import WRITTEN_ANY_WAY, Seconds, Strict
 from eewsim.scenario.shapes import OneOf
 
 DEFAULT_PRESET = "elarms-2007"
-_CHOICES = ("preset", "preset_file", "any_of")
+CHOICES = ("preset", "preset_file", "any_of")
 
 
 class Algorithm(Strict):
@@ -58,7 +58,7 @@ Algorithm.model_rebuild()
 
 
 def _choice(keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: keys[name] for name in _CHOICES if name in keys}
+    return {name: keys[name] for name in CHOICES if name in keys}
 
 
 def merge_algorithms(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,7 +68,7 @@ def merge_algorithms(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> di
     {'min_stations': 4, 'preset': 'epic'}
     """
     if _choice(own) and _choice(own) != (_choice(inherited) or {"preset": DEFAULT_PRESET}):
-        general = Algorithm.model_fields.keys() - _CHOICES
+        general = Algorithm.model_fields.keys() - CHOICES
         inherited = {key: value for key, value in inherited.items() if key in general}
     return _deep_merge(inherited, own)
 

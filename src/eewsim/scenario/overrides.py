@@ -1,11 +1,13 @@
 """Setting a key by its dotted path, for `--set` and for sweeps."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from eewsim import limits
 from eewsim.errors import InputError, Problem, did_you_mean, refuse
+from eewsim.scenario.algorithm import CHOICES
 from eewsim.scenario.equipment import SENSORS
 from eewsim.scenario.schema import Scenario
 from eewsim.scenario.shapes import model_at
@@ -63,7 +65,19 @@ def with_key(tree: Node, key: str, node: Node) -> Node:
         raise NoSuchKey(
             f"{key} would add more than the limit of {limits.YAML_VALUES:,} values", "Use a file."
         )
+    for *parent, last in paths:
+        if last in CHOICES and parent[-1:] == ["algorithm"]:
+            tree = _without_choice(tree, tuple(parent))
     return tree.with_nodes(dict.fromkeys(paths, node))
+
+
+def _without_choice(tree: Node, path: KeyPath) -> Node:
+    """An algorithm is chosen by one of several keys, so setting any of them takes the place of the one written."""
+    algorithm = tree.at(*path)
+    if not isinstance(algorithm.value, dict):
+        return tree
+    kept = {key: node for key, node in algorithm.value.items() if key not in CHOICES}
+    return tree.with_nodes({path: replace(algorithm, value=kept)})
 
 
 def paths_of(tree: Node, key: str) -> list[KeyPath]:

@@ -80,9 +80,13 @@ class Placement:
     @property
     def label(self) -> str:
         """The objective in words."""
-        if self.goal.objective == "people":
+        return self.label_of(self.metric)
+
+    def label_of(self, metric: str) -> str:
+        """A metric in words. The seconds are stated, since they need not be those of a run's "in time"."""
+        if metric == "timely_share":
             return f"shaken people warned at least {self.goal.user.needs_s:g} s ahead"
-        return MEASURES[self.metric].label
+        return MEASURES[metric].label
 
     @property
     def added_stations(self) -> "GeoDataFrame":

@@ -99,6 +99,7 @@ class Placer:
         tick(total)
         self._tell(redrawing, board, unseen)
         self._warn_of_crowding(chosen)
+        self._warn_of_old_links(chosen)
         self.ledger.checksums |= world.checksums
         table = pd.DataFrame([{"network": self.name, **row} for row in gains])
         placement = Placement(
@@ -306,6 +307,17 @@ class Placer:
                 "where they locate poorly and may share a disturbance"
             )
             self.ledger.warn(("optimize",), cause, "Spread them with --min-spacing-km.")
+
+    def _warn_of_old_links(self, chosen: list[int]) -> None:
+        """New stations are offered on one link, which may be the very one that the budget replaces elsewhere."""
+        items = [self.options.items[index] for index in chosen]
+        new = {item.station.link_name for item in items if item.replaces is None}
+        for item in items if self.settings.telemetry is None else ():
+            if item.replaces is not None and (old := self.design.stations[item.replaces].link_name) in new:
+                cause = f"new stations get the link {old}, from which other stations are upgraded"
+                remedy = f"The money may go further with --set optimize.telemetry={item.station.link_name}."
+                self.ledger.warn(("optimize",), cause, remedy)
+                return
 
     def _tell(self, redrawing: Redrawing, board: Board, unseen: Board) -> None:
         note, seen = self.ledger.note, len(board.weights)
