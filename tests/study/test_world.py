@@ -171,3 +171,11 @@ def test_a_vs30_raster_fills_what_has_none(tmp_path):
         "out": 600,
     }
     assert (world.designs[0].stations[0].vs30_m_s, *world.population.vs30_m_s) == (250, 250)
+
+
+def test_filters_do_not_shorten_the_time_that_a_catalogue_covers(tmp_path):
+    rows = ["2000-01-01,46.5,8,3", "2004-01-01,46.5,8,6", "2005-01-01,46.5,8,6", "2020-01-01,10,8,6"]
+    (tmp_path / "c.csv").write_text("\n".join(["time,lat,lon,mag", *rows]))
+    text = "earthquakes: [{kind: catalog, file: c.csv, min_magnitude: 5}]"
+    rates = [quake.annual_rate for quake in world_of(tmp_path, text).earthquakes]
+    assert rates == pytest.approx([1 / 20, 1 / 20], rel=1e-3)

@@ -64,7 +64,8 @@ def read_catalog(
     """The earthquakes, in the file's order.
 
     The columns are `event_id`, `time` (UTC, without a zone; NaT where not given), `lat`, `lon`, `depth_km`,
-    `magnitude`, and `strike_deg`, `dip_deg`, `rake_deg` (NaN where not given).
+    `magnitude`, and `strike_deg`, `dip_deg`, `rake_deg` (NaN where not given). `attrs["span"]` holds the first
+    and last time of the whole file: a quiet region or a high `min_magnitude` does not shorten the time watched.
     """
     table = read_table(path, options, COLUMNS, limits.EARTHQUAKES)
     account = table.account
@@ -108,6 +109,9 @@ def read_catalog(
     events["depth_km"] = np.where(unknown, options.default_depth_km, np.maximum(depth, 0.0))
     events = events.assign(**_mechanisms(table))[keep].reset_index(drop=True)
     events["event_id"] = made_unique(events["event_id"], account, "Ids shared by different events")
+    # Only large earthquakes are known from a catalogue's early years, which say nothing of small ones.
+    watched = pd.Series(time[~(magnitude > (options.max_magnitude or np.inf))])
+    events.attrs["span"] = (watched.min(), watched.max())
     table.note_columns()
     account.counts.update(events=len(table), kept=len(events))
     sizes = f"M {events['magnitude'].min():g} to {events['magnitude'].max():g}"

@@ -203,7 +203,7 @@ class Catalog(CatalogOptions, Strict):
     file: Path
     """The catalogue."""
     years: Annotated[float, Field(ge=1e-6, le=1e9, strict=True)] | None = None
-    """Time that it covers; each earthquake weighs one over this. Default: first earthquake to last."""
+    """Time that it covers; each earthquake weighs one over this. Default: `start` to `end`, or the file's span."""
     region: Box | None = None
     """Keeps the earthquakes inside. Default: the scenario's region."""
     tectonic: Tectonic | None = None

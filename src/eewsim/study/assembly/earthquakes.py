@@ -93,7 +93,7 @@ def _read_catalog(group: Group, spec: Catalog, ledger: Ledger) -> None:
     group.years = spec.years
     if spec.years:
         return
-    times = pd.to_datetime(table["time"], utc=True)
+    times = pd.to_datetime(list(table.attrs["span"]), utc=True)
     first = pd.Timestamp(spec.start, tz="UTC") if spec.start else times.min()
     last = pd.Timestamp(spec.end, tz="UTC") + pd.Timedelta(days=1) if spec.end else times.max()
     if last > first:
@@ -102,7 +102,8 @@ def _read_catalog(group: Group, spec: Catalog, ledger: Ledger) -> None:
         ledger.note(f"{covers}; each of its earthquakes has a rate of {1 / years:.3g} a year.")
         if years < 1 or (len(table) < 10 and not (spec.start and spec.end)):
             remedy = "Give `years`, the time that was searched, or use a longer catalogue."
-            ledger.warn(group.key, f"{covers}, a weak basis for figures per year", remedy)
+            cause = f"{covers}, with {len(table):,} kept, a weak basis for figures per year"
+            ledger.warn(group.key, cause, remedy)
 
 
 def earthquakes(groups: list[Group], seed: int, area: Region | None, ledger: Ledger) -> Earthquakes:
