@@ -38,7 +38,7 @@ def test_the_s_spectrum_is_that_of_a_point_source(vs30_m_s):
 
 
 def test_pd_grows_as_published_and_then_saturates():
-    (growth, saturation), _ = waveforms.pd_saturation(1, 30)
+    (growth, saturation), _ = waveforms.pd_saturation(1, 60)
     assert abs(growth.difference) < 0.2
     assert saturation.met
 

@@ -48,7 +48,7 @@ class Tracker:
         self._peak = min(peaks)[1] if peaks else None
         self._alerts = 0
         self._located_s: dict[Event, float] = {}
-        self._reviewed_s: dict[tuple[float, float, float], float] = {}
+        self._reviewed_s: dict[Event, dict[tuple[float, float, float], float]] = {}
 
     def receive(self, reading: Reading, now_s: float) -> Event | None:
         """Take in a reading, and return the event that it changed. An old or repeated one changes nothing."""
@@ -145,7 +145,7 @@ class Tracker:
     def interests(self) -> list[Interest]:
         """Where and until when further stations could have mattered. The simulation uses it to leave the rest out."""
         association, locator = self.system.association, self.system.locator
-        interests = [Interest(*circle, until_s) for circle, until_s in self._reviewed_s.items()]
+        interests: list[Interest] = []
         # What only echoes an alert comes to nothing, and a second earthquake among its stations needs no others.
         alerted = [
             event for event in self.events if event.alert and event.hypocentre and event.hypocentre.timed
@@ -162,6 +162,7 @@ class Tracker:
                 )
                 until_s = self._located_s[event] if full else event.first_pick_s + association.patience_s
                 lone.append((event.first_station, until_s))
+                interests += [Interest(*circle, s) for circle, s in self._reviewed_s.get(event, {}).items()]
         stations = self.knowledge.stations
         return interests + [
             Interest(stations[i].lat, stations[i].lon, association.max_km, s) for i, s in lone
@@ -266,7 +267,7 @@ class Tracker:
             return fitting, fitting
         nearest_km = min(o.epicentral_km for o in fitting)
         reach_km = next((km for km in self.system.reach_km if km >= nearest_km), self.system.reach_km[-1])
-        self._reviewed_s[event.lat, event.lon, reach_km] = now_s
+        self._reviewed_s.setdefault(event, {})[event.lat, event.lon, reach_km] = now_s
         near = [o for o in fitting if o.epicentral_km <= reach_km]
         if len(near) == len(fitting):
             return near, near
