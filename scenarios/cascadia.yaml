@@ -29,6 +29,9 @@ telemetry:
 
 delivery: {latency_s: 1.0}
 
+users:  # alerting below the shaking that matters allows for its scatter
+  public: {threshold: {mmi: 5}, alert_threshold: {mmi: 4}}
+
 networks:  # the same stations under three methods
   point-source:  # sizes the earthquake from its first seconds
     algorithm: {preset: epic}

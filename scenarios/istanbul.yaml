@@ -29,7 +29,7 @@ telemetry:
 delivery: {latency_s: 0.5}  # to machines: gas valves and trains
 
 users:
-  utilities: {threshold: {mmi: 6}, needs_s: 2}
+  utilities: {threshold: {mmi: 6}, alert_threshold: {mmi: 5}, needs_s: 2}
 
 networks:  # the same ten stations, on the shore and the islands, under three methods
   threshold:  # three stations pass a level of shaking, as in the city's own system
@@ -51,6 +51,6 @@ networks:  # the same ten stations, on the shore and the islands, under three me
   p-wave:  # three stations' P waves show an M5.5 or more; like the first, it alerts everyone
     extends: threshold
     algorithm: {preset: elarms-2007, min_stations: 3, min_magnitude: 5.5, shaking: {kind: alarm}}
-  p-wave-by-area:  # alerts only where it predicts the user's threshold
+  p-wave-by-area:  # alerts only where it predicts the user's alert_threshold
     extends: threshold
     algorithm: {preset: elarms-2007, min_stations: 3, min_magnitude: 5.5}

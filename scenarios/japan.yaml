@@ -33,6 +33,9 @@ telemetry:
 algorithm: {preset: jma}  # one station gives a forecast; the public's warning takes two
 delivery: {latency_s: 1.0}
 
+users:  # alerting below the shaking that matters allows for its scatter
+  public: {threshold: {mmi: 5}, alert_threshold: {mmi: 4}}
+
 networks:
   land:
     stations:

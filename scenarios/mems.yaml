@@ -36,6 +36,9 @@ disturbances:  # the same at both kinds of station, which flatters sensors in bu
 algorithm: {preset: epic, min_stations: 4, min_magnitude: 4.5}
 delivery: {latency_s: 1.0}
 
+users:  # alerting below the shaking that matters allows for its scatter
+  public: {threshold: {mmi: 5}, alert_threshold: {mmi: 4}}
+
 networks:
   broadband:
     stations:

@@ -32,6 +32,9 @@ telemetry:
 algorithm: {preset: elarms-2007, min_stations: 4, min_magnitude: 4.5}
 delivery: {latency_s: 1.0}
 
+users:  # alerting below the shaking that matters allows for its scatter
+  public: {threshold: {mmi: 5}, alert_threshold: {mmi: 4}}
+
 networks:
   realistic:
     stations:

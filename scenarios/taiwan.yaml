@@ -26,6 +26,9 @@ telemetry:
 
 delivery: {latency_s: 1.0}
 
+users:  # alerting below the shaking that matters allows for its scatter
+  public: {threshold: {mmi: 5}, alert_threshold: {mmi: 4}}
+
 networks:  # the same stations under two methods
   subnetwork:  # after Wu & Teng (2002): sizes the earthquake once S has passed the nearest stations
     algorithm: {preset: subnetwork}

@@ -37,14 +37,17 @@ sites:  # nearby towns; add the places that matter to you
 earthquakes:
   # REPLACE: these are spread evenly, and say nothing of where earthquakes really strike, offshore or deep.
   # Use {{kind: faults, file: ...}} or {{kind: catalog, file: ...}}, or add annual_rate for figures per year.
-  - {{kind: area, count: 40, magnitude: {{min: 5.5, max: 7.3}}, depth_km: {{min: 5, max: 20}}}}
+  - {{kind: area, count: 40, magnitude: {{min: 5.5, max: 7.2}}, depth_km: {{min: 5, max: 20}}}}
 
 telemetry:  # REPLACE with measured latencies
   mobile: {{latency_s: {{median: 1.0, sigma: 0.5}}, packet_s: 1.0, loss: 0.01}}
   fibre: {{latency_s: 0.2, packet_s: 0.25}}
 
-algorithm: {{preset: elarms-2007, min_stations: 4, min_magnitude: 4.5}}  # `eewsim presets` lists the others
+algorithm: {{preset: epic, min_stations: 4, min_magnitude: 4.5}}  # `eewsim presets` lists the others
 delivery: {{latency_s: 1.0}}  # from the centre to people
+
+users:  # alerting below the shaking that matters allows for its scatter
+  public: {{threshold: {{mmi: 5}}, alert_threshold: {{mmi: 4}}}}
 
 networks:  # REPLACE the first grid with the stations that exist: {{kind: file, file: stations.xml}}
   sparse:
