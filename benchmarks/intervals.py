@@ -12,7 +12,7 @@ import numpy as np
 
 from eewsim.arrays import Floats, Ints
 from eewsim.scenario.delays import Reach
-from eewsim.study.comparison.bootstrap import Bounded, Sample, difference
+from eewsim.scoring.bootstrap import Bounded, Sample, difference
 from eewsim.study.placement.benefits import Benefits, Goal, coarsened
 from eewsim.study.placement.drawing import Redrawing
 from eewsim.study.quick import quick_alert_s

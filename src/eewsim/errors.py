@@ -18,7 +18,7 @@ class Problem:
     def __str__(self) -> str:
         where = ", ".join(str(part) for part in (self.file, self.place) if part)
         text = f"{where}: {self.cause}" if where else self.cause
-        return f"{text.rstrip('.')}. {self.remedy}" if self.remedy else text
+        return f"{text}{'' if text.endswith('.') else '.'} {self.remedy}" if self.remedy else text
 
 
 class InputError(ValueError):
@@ -32,7 +32,9 @@ class InputError(ValueError):
         return "\n".join(str(problem) for problem in self.problems)
 
 
-def refuse(cause: str, remedy: str = "", file: str | Path | None = None, place: str | None = None) -> InputError:
+def refuse(
+    cause: str, remedy: str = "", file: str | Path | None = None, place: str | None = None
+) -> InputError:
     """An `InputError` with a single problem, ready to raise."""
     return InputError(Problem(cause, remedy, file, place))
 

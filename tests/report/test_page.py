@@ -89,7 +89,7 @@ def test_too_few_earthquakes_name_no_winner(tmp_path):
     run = two_designs(tmp_path, 0.5, earthquakes=[quakes(3, 6.5, 7.2)])
     assert answers(run)["Which design is better?"].startswith("This run does not resolve")
     assert "Few earthquakes carry the weight" in said(run, tmp_path)
-    assert "Too few earthquakes shook anyone to give an interval" in said(run, tmp_path)
+    assert "too few earthquakes to give an interval" in said(run, tmp_path)
 
 
 @pytest.mark.parametrize("min_magnitude", [5.0, 9.5])

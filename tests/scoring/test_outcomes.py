@@ -157,3 +157,25 @@ def test_statistical_signals_say_so_and_scatter_as_their_regressions(tmp_path):
     assert (residual.mean(), residual.std()) == pytest.approx((0, 0.366), abs=0.04)
     assert any("statistical" in note for note in result.summary["notes"])
     assert result.events["alerted"].all()
+
+
+def test_a_run_and_its_comparison_give_one_interval(tmp_path):
+    networks = {"sparse": network(grid(45)), "dense": network(grid())}
+    result = run_study(
+        tmp_path, signals="arrivals", population="built-in", earthquakes=[quakes(40)], networks=networks
+    )
+    compared = result.comparison.query("metric == 'timely_share'")
+    for end in ("low", "high"):
+        assert result.outcome_totals[f"timely_share_{end}"].tolist() == pytest.approx(
+            compared[f"value_{end}"].tolist(), abs=1e-5
+        )
+
+
+def test_the_blind_zone_is_that_of_the_first_alert_that_the_user_may_have(tmp_path):
+    keys = {"algorithm": {"preset": "jma"}, "earthquakes": [quake(7.0)], "sites": SITES[:1]}
+    public = run_study(tmp_path, "public", **keys)
+    official = run_study(tmp_path, users={"official": {"audience": "government"}}, **keys).events.iloc[0]
+    event, site = public.events.iloc[0], public.warnings.iloc[0]
+    assert event["alert_s"] == official["delivered_s"] < event["public_alert_s"] == event["delivered_s"]
+    assert event["blind_zone_km"] > official["blind_zone_km"]
+    assert site["warning_s"] == pytest.approx(site["s_arrival_s"] - event["delivered_s"], abs=0.002)

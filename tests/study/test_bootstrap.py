@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
+from eewsim.scoring.bootstrap import Bounded, Sample, bounded, difference, earthquakes_to_resolve
 from eewsim.scoring.intervals import resamples
-from eewsim.study.comparison.bootstrap import Bounded, Sample, bounded, difference, earthquakes_to_resolve
 
 
 def test_resampled_figures_match_a_plain_loop():

@@ -78,6 +78,8 @@ def draw_maps(
     require_known("user", [] if user is None else [user], world.users, world.path)
     if cell_km is not None:
         Grid(frame_of(world), cell_km)
+    if events or sites:  # none of their maps shows false alarms
+        world = replace(world, scenario=world.scenario.model_copy(update={"disturbances": None}))
     if events and not sites:
         world = _only_earthquakes(world, events)
         text += f"# {world.notes[-1]}\n"

@@ -72,7 +72,9 @@ def optimize(
         )
     console.warnings(placement.warnings)
     _show(placement)
-    console.next_command("compare", placement.path / "scenario.yaml")
+    console.next_command(
+        "compare", placement.path / "scenario.yaml", *(("--baseline", network) if network else ())
+    )
 
 
 def _show(placement: "Placement") -> None:

@@ -95,6 +95,8 @@ def _curves(lines: list[tuple[str, pd.DataFrame]], key: str, metrics: list[str])
                 axes.vlines(x, low, high, color=colour, lw=1)
         if not numeric:
             _name_ticks(axes, ticks)
+        elif all(float(value).is_integer() for value in every):
+            axes.locator_params(axis="x", integer=True)
         axes.set(xlabel=plain(key, longest=50), ylabel=label)
         axes.grid()
     figure.suptitle("The sweep, with each design's own 95% interval", x=0.02, ha="left")

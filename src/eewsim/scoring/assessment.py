@@ -40,15 +40,15 @@ class Assessment:
     ) -> None:
         self.shaking, self.places, self.user, self.reach = shaking, places, user, reach
         self.notices = [n for n in notices if user.audience == "government" or n.audience == "public"]
-        self._first_s = notices[0].alert_s if notices else np.nan
         self.scale, self.level = scale_and_level(user.threshold)
         self.alert_scale, self.alert_level = scale_and_level(user.alert_threshold or user.threshold)
         self._kept: dict[Scale, list[Floats]] = {}
 
     @cached_property
     def warning_s(self) -> Floats:
-        """S arrival minus the delivery of the first alert, wherever and whomever that alert was meant for."""
-        return self.shaking.s_arrival_s - self._first_s - self.reach.median_s
+        """S arrival minus the delivery of the first alert that the user is allowed, wherever it was meant for."""
+        first_s = self.notices[0].alert_s if self.notices else np.nan
+        return self.shaking.s_arrival_s - first_s - self.reach.median_s
 
     @cached_property
     def exceedance_s(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Weighted statistics, and 95% intervals from resampling earthquakes."""
+"""Weighted statistics, and the resampling of earthquakes."""
 
 from collections.abc import Iterator
 
@@ -29,13 +29,6 @@ def resamples(count: int, *identity: int | str) -> Iterator[Floats]:
     draws = generator("bootstrap", *identity)
     for _ in range(RESAMPLES if count <= 20_000 else RESAMPLES // 5):
         yield np.bincount(draws.integers(0, count, count), minlength=count).astype(float)
-
-
-def interval(values: Floats) -> tuple[float, float]:
-    """The central 95% of resampled values, leaving out those that are undefined."""
-    defined = values[~np.isnan(values)]
-    low, high = np.quantile(defined, [0.025, 0.975]) if defined.size else (np.nan, np.nan)
-    return float(low), float(high)
 
 
 def effective_count(weights: Floats) -> float:

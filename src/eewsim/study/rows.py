@@ -18,6 +18,7 @@ from eewsim.earth.shaking import Shaking
 from eewsim.earth.traveltimes import TravelTimes
 from eewsim.network.operation import Delivered, Log, Network
 from eewsim.processing.standard import STANDARD_MEASURES
+from eewsim.scenario.audience import User
 from eewsim.scoring.assessment import OUTCOMES, Assessment, Notice
 from eewsim.scoring.measurements import NEAREST_COUNTS, Measurement, nearest_magnitudes
 from eewsim.scoring.people import tally, trial_levels, warned_by_intensity
@@ -139,7 +140,7 @@ def score_alerts(
     """Everything that follows from the alerts that an earthquake raised in one network."""
     head = {"network": network.design.name, "event_id": quake.event_id}
     scores.rows["alerts"] += alert_rows(head, alerts)
-    event = head | _event_row(quake, network, alerts, times)
+    event = head | _event_row(quake, network, alerts, times, next(iter(world.users.values())))
     notices = notices_of(alerts)
     for position, (name, user) in enumerate(world.users.items()):
         if len(world.sites):
@@ -240,7 +241,7 @@ def _identity(delivered: Delivered) -> str:
 
 
 def _event_row(
-    quake: Earthquake, network: Network, alerts: Sequence[Delivered], times: TravelTimes
+    quake: Earthquake, network: Network, alerts: Sequence[Delivered], times: TravelTimes, user: User
 ) -> dict[str, Any]:
     row = {name: getattr(quake, name) for name in (*_SOURCE, "annual_rate", "tectonic")}
     row |= {"alerted": bool(alerts), "separate_alerts": len({_identity(d) for d in alerts})}
@@ -255,19 +256,22 @@ def _event_row(
     errors_km = [distance_km(quake.lat, quake.lon, alert.lat, alert.lon) for alert in (first.alert, final)]
     row |= {
         "alert_s": first.alert_s,
-        "delivered_s": first.delivered_s,
         "first_magnitude": next(
             (d.alert.magnitude for d in alerts if not math.isnan(d.alert.magnitude)), None
         ),
         "final_magnitude": final.magnitude,
         "first_location_error_km": float(errors_km[0]),
         "location_error_km": float(errors_km[1]),
-        "blind_zone_km": float(times.s_reach_km(quake.depth_km, first.delivered_s)),
         "public_alert_s": next((d.alert_s for d in alerts if d.alert.audience == "public"), None),
         "alarm_s": next((d.alert_s for d in alerts if d.alert.full_windows >= ALARM_WINDOWS), None),
         "cancelled_s": alerts[-1].alert_s if final.status == "cancel" else None,
         "system": first.alert.system,
     }
+    if told := next(
+        (d for d in alerts if user.audience == "government" or d.alert.audience == "public"), None
+    ):
+        row["delivered_s"] = told.delivered_s
+        row["blind_zone_km"] = float(times.s_reach_km(quake.depth_km, told.delivered_s))
     if cause := first.cause:
         stamps_s = (
             0.0,

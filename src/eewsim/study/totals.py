@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,13 @@ import pandas as pd
 from eewsim.arrays import Floats
 from eewsim.scenario.design import Design
 from eewsim.scoring.assessment import OUTCOMES, scale_and_level
-from eewsim.scoring.intervals import effective_count, interval, resamples, weighted_quantile
+from eewsim.scoring.bootstrap import Sample, bounded
+from eewsim.scoring.intervals import weighted_quantile
 from eewsim.scoring.measurements import NEAREST_COUNTS
 from eewsim.scoring.people import INTENSITIES, WARNING_STEPS_S, cost_reduction, trial_levels
 from eewsim.study.rows import FROM_NEAREST, sum_name
 from eewsim.study.tables import Row
 from eewsim.study.world import World
-
-FEWEST_FOR_INTERVAL = 5
-"""Earthquakes that must have shaken someone before resampling them says anything."""
 
 _BOUNDED = [f"{name}{end}" for name in (*OUTCOMES[:4], "timely_share") for end in ("", "_low", "_high")]
 COLUMNS = {
@@ -159,30 +158,23 @@ class Totals:
             if people > 0
         ]
 
+    @cached_property
+    def _sample(self) -> Sample:
+        return Sample(next(iter(self._events.values()))["annual_rate"].to_numpy(), self._world.seed, 0)
+
     def _intervals(self, network: str, user: str) -> dict[str, float]:
-        rates = self._events[network]["annual_rate"].to_numpy()
-        weighted = self._outcomes[network, user][list(OUTCOMES[:4])].to_numpy().T * rates
-
-        def figures(drawn: Floats) -> list[float]:
-            weight = (rates * drawn).sum()
-            sums = (weighted * drawn).sum(axis=1) / (
-                1.0 if self._world.earthquakes.absolute_rates else weight or math.nan
-            )
-            return [*sums, sums[0] / (sums[:3].sum() or math.nan)]
-
-        shaken = weighted[:3].sum(axis=0)
-        result = {
-            "timely_share": figures(np.ones(rates.size))[-1],
-            "effective_earthquakes": effective_count(shaken),
-        }
-        enough = np.count_nonzero(shaken) >= FEWEST_FOR_INTERVAL
-        again = np.array(
-            [figures(drawn) for drawn in resamples(rates.size, self._world.seed)]
-            if enough
-            else [[np.nan] * 5]
-        )
-        for name, values in zip((*OUTCOMES[:4], "timely_share"), again.T, strict=True):
-            result[f"{name}_low"], result[f"{name}_high"] = interval(values)
+        """By the same bootstrap as `compare`."""
+        sample, people = self._sample, self._outcomes[network, user][list(OUTCOMES[:4])].to_numpy().T
+        every, scale = np.ones(sample.weights.size), self._per * float(sample.weights.sum())
+        share = bounded(sample.ratio(people[0], people[:3].sum(axis=0)))
+        result = {"timely_share": share.value, "effective_earthquakes": share.effective}
+        result["timely_share_low"], result["timely_share_high"] = np.clip(
+            [share.low, share.high], 0, 1
+        ).tolist()
+        for name, counts in zip(OUTCOMES, people, strict=False):
+            total = bounded(sample.ratio(counts, every, scale))
+            ends = [total.low, total.high] if share.low == share.low else [math.nan] * 2
+            result[f"{name}_low"], result[f"{name}_high"] = np.maximum(ends, 0).tolist()
         return result
 
 

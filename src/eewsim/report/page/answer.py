@@ -72,7 +72,7 @@ def cautions(facts: Facts) -> Iterator[str]:
     elif 0 < effective < FEW_EFFECTIVE:
         yield (
             f"Few earthquakes carry the weight: for the people warned, these {count:,} count as about "
-            f"{effective:.0f}. Those figures are rough and their intervals too narrow; simulate more before deciding."
+            f"{effective:.0f}. Those figures and their intervals are rough; simulate more before deciding."
         )
     if count and (instant := list(_instant(facts))):
         yield f"No time is allowed for {' or for '.join(instant)}, so real warnings would be shorter."
@@ -134,6 +134,8 @@ def _how_soon(facts: Facts) -> str:
         "counted from the start of the earthquake. By the time that it reaches people, the damaging S wave has "
         f"spread {_of(facts, 'median_blind_zone_km', 0, 'km')}: that is the blind zone."
     )
+    if any(_withheld(facts, name) for name in facts.told):
+        text += " Some first alerts go to government users only, and the public is told later or not at all."
     if count == 1:
         silent = [name for name, n in alerted.items() if not n]
         text += f" There is no alert with {_named(silent)}." * bool(silent)
@@ -145,6 +147,11 @@ def _how_soon(facts: Facts) -> str:
     if any(cancelled.values()):
         text += f" The alert is later cancelled for {_each(facts, lambda n: counted(cancelled[n], 'earthquake'))}."
     return text
+
+
+def _withheld(facts: Facts, network: str) -> bool:
+    events = facts.survey.events(network).dropna(subset="alert_s")
+    return bool((events["alert_s"] != events["public_alert_s"]).any())
 
 
 def _who(facts: Facts) -> str:
@@ -169,7 +176,7 @@ def _who(facts: Facts) -> str:
     if len(facts.world.users) > 1:
         text += f" That is for the user “{facts.survey.user}”."
     if len(facts.events) > 1 and not known(facts.figures[facts.told[0]].get("timely_share_low")):
-        text += " Too few earthquakes shook anyone to give an interval."
+        text += " There are too few earthquakes to give an interval."
     if any(facts.share_with(name, 0) for name in facts.told) and needs_s < USEFUL_WARNING_S:
         ample = _each(facts, lambda name: percent(facts.share_with(name, USEFUL_WARNING_S)))
         text += f" The share with {USEFUL_WARNING_S}\xa0s or more is {ample}."
@@ -213,7 +220,7 @@ def _bias(facts: Facts, chosen: Bools, which: str) -> str:
 
 def _final_magnitude(facts: Facts, network: str, position: int) -> str:
     size = facts.survey.events(network)["final_magnitude"].iloc[position]
-    return f"M{size:.1f}" if known(size) else "none"
+    return f"M{size:.1f}" if known(size) else "not given"
 
 
 def _other_alerts(facts: Facts, network: str) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from eewsim.arrays import Bools, Floats
-from eewsim.study.comparison.bootstrap import Bounded, Estimate, bounded, difference, earthquakes_to_resolve
+from eewsim.scoring.bootstrap import Bounded, Estimate, bounded, difference, earthquakes_to_resolve
 from eewsim.study.comparison.costs import cost_items
 from eewsim.study.comparison.results import Results
 

@@ -13,7 +13,7 @@ from eewsim.algorithms.presets import build_systems
 from eewsim.arrays import Bools, Floats
 from eewsim.errors import refuse
 from eewsim.scenario.design import Design
-from eewsim.study.comparison.bootstrap import Sample
+from eewsim.scoring.bootstrap import Sample
 from eewsim.study.snapshot import DATA
 from eewsim.study.stored import Run
 from eewsim.study.tables import read_table
@@ -107,6 +107,8 @@ def _read(run: Run, samples: dict[str, Sample], most_sites: int, with_others: bo
         least = [s.min_magnitude for s in build_systems(design.algorithm, run.world.signals) if s.magnitude]
         magnitude = own["magnitude"].to_numpy(float)
         values = {key: own[key].to_numpy(float) for key in ("alert_s", "blind_zone_km")}
+        withheld = np.isfinite(values["alert_s"]) & np.isnan(values["blind_zone_km"])
+        values["blind_zone_km"] = np.where(withheld, np.inf, values["blind_zone_km"])
         if run.world.signals != "arrivals":
             values["magnitude_error"] = np.abs(own["final_magnitude"].to_numpy(float) - magnitude)
             values["location_error_km"] = own["location_error_km"].to_numpy(float)

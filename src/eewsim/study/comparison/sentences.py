@@ -65,10 +65,23 @@ def sentence(name: str, baseline: str, rows: Mapping[str, Row]) -> str:
         return f"Against {baseline}, {name} {_listed(clauses)}."
     others = [m for m, row in rows.items() if row.get("verdict") in ("better", "worse")]
     if others:
-        return f"{name} differs clearly from {baseline} only in {_listed(others[:4])}."
+        return (
+            f"{name} differs clearly from {baseline} only in {_listed([_in_words(m) for m in others[:4]])}."
+        )
     if all(row.get("verdict", "same") == "same" for row in rows.values()):
         return f"{name} and {baseline} give the same results."
     return f"No difference between {name} and {baseline} is resolved."
+
+
+def _in_words(metric: str) -> str:
+    """A metric's name as a sentence can use it.
+
+    >>> _in_words("median_warning_s[Los Angeles]"), _in_words("mean_alert_s")
+    ('median warning at Los Angeles', 'mean alert time')
+    """
+    name, _, site = metric.removesuffix("]").partition("[")
+    words = name.replace("alert_s", "alert_time").removesuffix("_s").removesuffix("_km").replace("_", " ")
+    return f"{words} at {site}" if site else words
 
 
 def doubts(rows: Mapping[str, Row]) -> str:

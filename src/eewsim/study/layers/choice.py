@@ -33,7 +33,9 @@ def chosen_layers(
     if usual:
         events = featured(survey, MOST_EARTHQUAKES.get(len(networks), 1))
         sites = survey.world.sites.names[:1] if simulated else ()
-    of_sites = [coverage.site_layer(site) for site in dict.fromkeys(sites) for coverage in coverages]
+    # Maps by epicentre go by P arrivals, which say little of a method that waits for strong shaking.
+    timed = [coverage for coverage in coverages if coverage.goes_by_p or not usual]
+    of_sites = [coverage.site_layer(site) for site in dict.fromkeys(sites) for coverage in timed]
     layers = [
         layer
         for event_id in dict.fromkeys(events)
@@ -44,7 +46,8 @@ def chosen_layers(
         return layers + of_sites
     regions, (baseline, *others) = region_layers(survey, networks), coverages
     layers += [layer for network in networks for layer in regions[network]]
-    layers += [layer for coverage in coverages for layer in coverage.network_layers()] + of_sites
+    layers += [layer for coverage in timed for layer in coverage.network_layers()] + of_sites
     for coverage in others:
-        layers += difference_layers(coverage, baseline, regions[coverage.network], regions[baseline.network])
+        gains = difference_layers(coverage, baseline, regions[coverage.network], regions[baseline.network])
+        layers += gains if coverage.goes_by_p and baseline.goes_by_p else gains[1:]
     return layers

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from eewsim.algorithms.presets import build_systems
 from eewsim.arrays import Floats
 from eewsim.scenario.delays import Reach
 from eewsim.study.layers.detection import p_waves, smallest_magnitude
@@ -23,6 +24,13 @@ class Coverage:
         self.survey, self.network = survey, network
         self.design, self.grid = survey.run.design(network), survey.grid(survey.frame.cell_for(CELLS))
         self.delivery_s = Reach(self.design.delivery).median_s
+
+    @property
+    def goes_by_p(self) -> bool:
+        """Whether any of its methods locates the earthquake from picks."""
+        return any(
+            system.locator for system in build_systems(self.design.algorithm, self.survey.world.signals)
+        )
 
     @cached_property
     def misfits_s(self) -> Floats:
@@ -150,7 +158,8 @@ class Coverage:
             done = "times are shifted to match" if self.offset_s else "too few to correct by"
             return f"Simulated alerts, only {misfits_s.size}, came {by}: {done}.{misses}"
         spread_s = np.quantile(np.abs(misfits_s - median_s), 0.9)
+        matched = f"are set {by} to match" if abs(median_s) >= 0.05 else "match"
         return (
-            f"Times are set {by} to match the median of {misfits_s.size:,} simulated alerts; "
-            f"nine in ten of those then lie within {spread_s:.1f} s.{misses}"
+            f"Times {matched} the median of {misfits_s.size:,} simulated alerts; "
+            f"nine in ten of those lie within {max(spread_s, 0.1):.1f} s.{misses}"
         )

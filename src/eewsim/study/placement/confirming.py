@@ -10,7 +10,7 @@ import pandas as pd
 from eewsim.arrays import Floats
 from eewsim.earth.seismicity import Earthquakes, FixedSource
 from eewsim.scoring.assessment import Assessment
-from eewsim.study.comparison.bootstrap import Estimate, Sample
+from eewsim.scoring.bootstrap import Estimate, Sample
 from eewsim.study.placement.benefits import Goal
 from eewsim.study.placement.board import Board
 from eewsim.study.placement.drawing import pick

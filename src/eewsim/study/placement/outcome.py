@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from eewsim.errors import Problem
-from eewsim.study.comparison.bootstrap import Estimate, difference, earthquakes_to_resolve
+from eewsim.scoring.bootstrap import Estimate, difference, earthquakes_to_resolve
 from eewsim.study.comparison.metrics import verdict
 from eewsim.study.comparison.sentences import amount
 from eewsim.study.placement.benefits import Goal

@@ -18,8 +18,8 @@ from eewsim.scenario.networks import Grid
 from eewsim.scenario.optimization import Optimization
 from eewsim.scenario.setting import Box
 from eewsim.scenario.sources import Area
+from eewsim.scoring.bootstrap import Estimate, Sample
 from eewsim.study.assembly.ledger import Ledger
-from eewsim.study.comparison.bootstrap import Estimate, Sample
 from eewsim.study.placement import confirming
 from eewsim.study.placement.benefits import LATEST_S, Benefits, Goal
 from eewsim.study.placement.board import Board
