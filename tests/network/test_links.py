@@ -145,3 +145,15 @@ def test_a_drifting_clock_errs_by_up_to_its_drift_between_settings(tmp_path):
     simulator = Simulator(world)
     parcels = [next(simulator.episodes(earthquake)).log.parcels[0][0] for earthquake in world.earthquakes]
     assert stats.kstest([p.reading.pick_s - p.pick_s for p in parcels], stats.uniform(1, 2).cdf).pvalue > 0.01
+
+
+def test_the_wait_for_a_packet_is_not_booked_as_the_methods_window(tmp_path):
+    networks = {
+        name: network(grid(telemetry={"packet_s": s})) for name, s in (("short", 0.25), ("long", 2.0))
+    }
+    events = run_study(
+        tmp_path, networks=networks, algorithm={"preset": "epic"}, earthquakes=[quakes(10)]
+    ).events
+    means_s = events.groupby("network")[["window_s", "packet_s"]].mean()
+    assert means_s["window_s"]["long"] == pytest.approx(means_s["window_s"]["short"], abs=0.2)
+    assert means_s["packet_s"]["long"] > means_s["packet_s"]["short"] + 0.4

@@ -16,6 +16,7 @@ from eewsim.scenario.audience import Delivery, User
 from eewsim.scenario.delays import Reach
 from eewsim.scoring.assessment import OUTCOMES, Assessment, Notice
 from eewsim.scoring.people import WARNING_STEPS_S, tally, trial_levels, warned_by_intensity
+from eewsim.study.sites import site_figures
 
 LAT, LON, *_ = Region(-120, 33, -116, 36).grid(8.0)
 PLACES = Places.at(LAT, LON, people=np.arange(LAT.size) % 7 + 1.0)
@@ -179,3 +180,13 @@ def test_the_blind_zone_is_that_of_the_first_alert_that_the_user_may_have(tmp_pa
     assert event["alert_s"] == official["delivered_s"] < event["public_alert_s"] == event["delivered_s"]
     assert event["blind_zone_km"] > official["blind_zone_km"]
     assert site["warning_s"] == pytest.approx(site["s_arrival_s"] - event["delivered_s"], abs=0.002)
+
+
+def test_a_sites_figures_follow_the_rates_not_the_count_of_earthquakes(tmp_path):
+    near = quake(6.5, "near", annual_rate=0.1)
+    far = [quake(7.8, f"far{n}", lat=34.95, lon=-117.5 - n / 50, annual_rate=0.001) for n in range(3)]
+    keys = {"signals": "arrivals", "site_scatter": False, "sites": SITES[:1], "earthquakes": [near, *far]}
+    result = run_study(tmp_path, **keys)
+    (figures,) = site_figures(result)
+    assert (figures.shaken, figures.timely_share) == (4, pytest.approx(0.003 / 0.103))
+    assert figures.warning_s == result.warnings["threshold_warning_s"].iloc[0] < 0

@@ -1,5 +1,6 @@
 """`eewsim run`."""
 
+import math
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -131,35 +132,25 @@ def _false_alarms(figures: dict[str, Any]) -> str:
 
 def _show_sites(stored: "Run") -> None:
     """Most earthquakes are far and harmless, and give long warnings, so the ones that shake a site come first."""
-    from eewsim.study.tables import read_table
+    from eewsim.study.sites import site_figures
 
     def seconds(median_s: float) -> str:
-        return f"{median_s:.1f} s" if median_s == median_s else "-"
+        return "-" if math.isnan(median_s) else "not alerted" if math.isinf(median_s) else f"{median_s:.1f} s"
 
-    columns = ("network", "site", "warning_s", "threshold_warning_s", "outcome")
-    groups = read_table(stored.path / "warnings.csv", columns).groupby(["network", "site"], sort=False)
-    rows = []
-    for (network, site), own in islice(groups, MOST_ROWS):
-        shaken = own[own["outcome"].isin(["timely", "late", "missed"])]
-        counts = (f"{count:,}" for count in (len(shaken), (shaken["outcome"] == "timely").sum()))
-        rows.append(
-            (
-                network,
-                site,
-                *counts,
-                seconds(shaken["threshold_warning_s"].median()),
-                seconds(own["warning_s"].median()),
-            )
+    figures = list(islice(site_figures(stored), MOST_ROWS + 1))
+    rows = [
+        (
+            f.network,
+            f.site,
+            f"{f.shaken:,}",
+            f"{f.timely_share:.0%}" if f.shaken else "-",
+            seconds(f.warning_s),
+            seconds(f.before_s),
         )
+        for f in figures[:MOST_ROWS]
+    ]
     if rows:
-        titles = (
-            "network",
-            "site",
-            "shaken",
-            "warned in time",
-            "warning, if alerted",
-            "before S, any earthquake",
-        )
-        more = f"; the first {MOST_ROWS} of {len(groups):,}" * (len(groups) > MOST_ROWS)
+        titles = ("network", "site", "shaken by", "in time", "warning", "before S, any earthquake")
+        more = f" (the first {MOST_ROWS})" * (len(figures) > MOST_ROWS)
         console.out.print()
-        console.table(titles, rows, f"Earthquakes at each site, and median warnings{more}")
+        console.table(titles, rows, f"Earthquakes at each site, with shares and medians by rate{more}")

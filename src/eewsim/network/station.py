@@ -55,6 +55,8 @@ def parcels_of(
             reading = Reading(
                 station, stamp_s, plan.rows, so_far, p_tick, tick >= clip_tick, detection.source
             )
+            if sent_s in parcels:  # the packet has held back news since then, whatever it gained meanwhile
+                ready_s = parcels[sent_s].ready_s
             parcels[sent_s] = Parcel(reading, pick_s, ready_s, sent_s, arrives_s)
     return list(parcels.values())
 

@@ -23,6 +23,10 @@ def difference_layers(
     survey = own.survey
     subtitle = f"Network {name} against {other}. Purple is better for {name}, orange worse."
     own_s, baseline_s = own.alert_s + own.delivery_s, baseline.alert_s + baseline.delivery_s
+    basis = f"{own.basis} That is for {name}. For {other}: {baseline.agreement}"
+    if own.design.algorithm == baseline.design.algorithm:
+        # One method lags the geometry alike in both, so two separate shifts would only add their noise.
+        own_s, baseline_s, basis = own_s - own.offset_s, baseline_s - baseline.offset_s, own.geometry
     alerts, baseline_alerts = ~np.isnan(own_s), ~np.isnan(baseline_s)
     layers = [
         Layer(
@@ -32,7 +36,7 @@ def difference_layers(
             subtitle=subtitle,
             quantity="gain_s",
             label="How much sooner the first alert is received, for an epicentre here (s)",
-            basis=f"{own.basis} That is for {name}. For {other}: {baseline.agreement}",
+            basis=basis,
             grid=own.grid,
             values=baseline_s - own_s,
             network=own.network,

@@ -54,9 +54,13 @@ class Coverage:
 
     @property
     def basis(self) -> str:
+        return f"{self.geometry} {self.agreement}"
+
+    @property
+    def geometry(self) -> str:
         return (
             f"Computed from P travel times and typical delays, for an earthquake {self.survey.depth_km:g} km deep "
-            f"that every station picks. {self.agreement}"
+            "that every station picks."
         )
 
     def network_layers(self) -> list[Layer]:
