@@ -1,9 +1,11 @@
-"""`make bench`: eewsim against its baselines, in one run on one core. `--scaling` adds the slower checks of growth."""
+"""`make bench`: eewsim against its baselines, in one run on one core. `ARGS=--scaling` adds more."""
 
 import os
 import platform
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import baselines
@@ -28,15 +30,18 @@ REAL = ROOT.parent / "shared" / "acceptance" / "socal-real.yaml"
 SCENARIO = REAL if REAL.is_file() else ROOT / "scenarios" / "demo.yaml"
 
 
-def earthquake_s(*overrides: str, repeats: int) -> float:
+def earthquake_timer(*overrides: str) -> Callable[[], float]:
     """From drawing the rupture to the rows of every table, for one earthquake in one design."""
     world = build_world(eewsim.load_scenario(SCENARIO, overrides))
     simulator, tasks = Simulator(world), list(tasks_of(world))
-    return (
-        cpu_s(lambda: [task.perform(simulator) for task in tasks], repeats)
-        / len(world.earthquakes)
-        / len(world.designs)
-    )
+
+    def timed() -> float:
+        started_s = time.process_time()
+        for task in tasks:
+            task.perform(simulator)
+        return (time.process_time() - started_s) / len(world.earthquakes) / len(world.designs)
+
+    return timed
 
 
 def map_cell_s(folder: Path) -> tuple[float, float]:
@@ -66,6 +71,12 @@ def kernel_sample_s() -> float:
     return cpu_s(process, 30) / (baselines.TRACES * baselines.SAMPLES)
 
 
+def side_by_side(ours: Callable[[], float], baseline: Callable[[], float]) -> tuple[float, float]:
+    """The least of each, timed in turn, since a shared machine's speed drifts."""
+    rounds = [(ours(), baseline()) for _ in range(3)]
+    return min(one for one, _ in rounds), min(other for _, other in rounds)
+
+
 def show(what: str, ours: float, baseline: float, unit: str, against: str) -> None:
     scale = {"ms": 1e3, "µs": 1e6, "ns": 1e9}[unit]
     print(
@@ -85,26 +96,15 @@ def processor() -> str:
 
 
 def main() -> None:
-    print(
-        f"{processor()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, {SCENARIO.name}"
-    )
+    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}, {SCENARIO.name}")
     print("Processor time on one core, the least of several repeats after a warm-up.\n")
     print("| Work | eewsim | Baseline | Times faster |\n|---|---|---|---|")
-    show(
-        "Earthquake, waveforms",
-        earthquake_s(repeats=2),
-        baselines.obspy_earthquake_s(),
-        "ms",
-        "ObsPy processing alone",
+    timings = side_by_side(earthquake_timer(), baselines.obspy_earthquake_s)
+    show("Earthquake, waveforms", *timings, "ms", "ObsPy processing alone")
+    ours_s, taup_s = side_by_side(
+        earthquake_timer("signals=arrivals", "population=none"), baselines.taup_earthquake_s
     )
-    taup_s = baselines.taup_earthquake_s()
-    show(
-        "Earthquake, arrivals",
-        earthquake_s("signals=arrivals", "population=none", repeats=5),
-        taup_s,
-        "ms",
-        "two TauP calls",
-    )
+    show("Earthquake, arrivals", ours_s, taup_s, "ms", "two TauP calls")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for what, ours_s in zip(
@@ -113,7 +113,12 @@ def main() -> None:
             strict=True,
         ):
             print(f"| {what} | {ours_s * 1e6:.2g} µs | two TauP calls | {taup_s / ours_s:,.0f} |", flush=True)
-        show("Processing, a sample", kernel_sample_s(), baselines.scipy_sample_s(), "ns", "batched SciPy")
+        show(
+            "Processing, a sample",
+            *side_by_side(kernel_sample_s, baselines.scipy_sample_s),
+            "ns",
+            "batched SciPy",
+        )
         print(f"\nDisturbances: {simulated_years_per_second():.2g} simulated years a second")
         print(f"eewsim --help: {min(scaling.command('--help').wall_s for _ in range(5)):.2f} s")
         for scenario in dict.fromkeys((ROOT / "scenarios" / "demo.yaml", SCENARIO)):

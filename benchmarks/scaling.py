@@ -1,7 +1,6 @@
 """How time and memory grow with earthquakes, stations, people and workers. Each figure is of a whole command."""
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -13,6 +12,12 @@ import rasterio
 
 JAPAN = Path(__file__).resolve().parents[2] / "shared" / "data" / "stations" / "japan_sitepub_all_en.csv"
 LINK = {"latency_s": {"median": 0.8, "sigma": 0.5}, "packet_s": 1.0, "loss": 0.01}
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+"""A process inherits its parent's peak memory, so each command is started by this small one."""
 
 
 class Cost(NamedTuple):
@@ -22,14 +27,10 @@ class Cost(NamedTuple):
 
 def command(*words: object) -> Cost:
     started_s = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen([sys.executable, "-m", "eewsim", *map(str, words)], **quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: eewsim {' '.join(map(str, words))}")
-    return Cost(
-        time.perf_counter() - started_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = subprocess.check_output(
+        [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "eewsim", *map(str, words)]
     )
+    return Cost(time.perf_counter() - started_s, int(peak) / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def study(folder: Path, keys: dict, *flags: object) -> Cost:

@@ -124,7 +124,8 @@ class Relations(Sizer):
         if self.switch_above is not None:
             low, high = values[0][0], values[-1][0]
             return high if low > self.switch_above and high == high else low
-        known = [(magnitude, weight) for magnitude, weight in values if magnitude == magnitude]
-        return (
-            sum(m * weight for m, weight in known) / sum(weight for _, weight in known) if known else math.nan
-        )
+        total = weights = 0.0
+        for magnitude, weight in values:
+            if magnitude == magnitude:
+                total, weights = total + magnitude * weight, weights + weight
+        return total / weights if weights else math.nan

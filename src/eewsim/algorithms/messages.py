@@ -39,7 +39,9 @@ class Reading(NamedTuple):
 
     def p_value(self, measure: str, within_s: float = 1e6) -> float:
         """A P-wave measure, from no more than `within_s` of unbroken, unclipped data. NaN if unknown."""
-        tick = min(self.p_tick, ticks_in(within_s))
+        tick = self.p_tick
+        if within_s < tick * TICK_S:
+            tick = ticks_in(within_s)
         return self.series.item(self.rows[measure], tick) if tick >= 0 else math.nan
 
     def latest(self, measure: str) -> float:

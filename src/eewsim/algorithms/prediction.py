@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, SerializeAsAny
 
 from eewsim.algorithms.attenuation import Attenuation, Bssa14
+from eewsim.algorithms.curves import between_nodes, peaks_at_nodes
 from eewsim.algorithms.events import Event, Observation
 from eewsim.algorithms.forecast import Forecast, FromSource
 from eewsim.earth.intensity import G_CM_S2
@@ -67,12 +68,18 @@ class SourcePredictor(Predictor):
         seen = [
             (o.epicentral_km, o.vs30_m_s, pga_cm_s2)
             for o in observations
-            if o.reading.seconds >= o.s_minus_p_s + self.after_s_wave_s
-            and o.reading.p_seconds >= o.reading.seconds  # a gap or clipping may have hidden the peak
+            if o.reading.p_seconds >= o.s_minus_p_s + self.after_s_wave_s
+            and o.reading.p_tick + 1
+            == o.reading.series.shape[1]  # a gap or clipping may have hidden the peak
             and (pga_cm_s2 := o.reading.latest(self.observed_pga)) > 0
         ]
         if len(seen) < self.observed_stations:
             return 1.0
         distance_km, vs30_m_s, observed_cm_s2 = np.array(seen).T
-        predicted_g = self.model.peaks(magnitude, depth_km, distance_km, vs30_m_s).pga_g
+        if all(row[1] == seen[0][1] for row in seen):  # scoring will need this very curve
+            predicted_g = between_nodes(
+                peaks_at_nodes(self.model, magnitude, depth_km, seen[0][1]).pga_g, distance_km.copy()
+            )
+        else:
+            predicted_g = self.model.peaks(magnitude, depth_km, distance_km, vs30_m_s).pga_g
         return float(np.exp(np.log(observed_cm_s2 / G_CM_S2 / predicted_g).mean()))

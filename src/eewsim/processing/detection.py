@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from eewsim.arrays import Floats
 from eewsim.processing.measures import Measure
@@ -52,15 +53,19 @@ class Detection:
     source: Source | None = None
 
 
+@njit(cache=True)
+def _fill(series: Floats, row: int, values: Floats) -> None:
+    for tick in range(series.shape[1]):
+        series[row, tick] = values[min(tick, values.size - 1)]
+
+
 def detect(record: Record, plan: Plan) -> list[Detection]:
     """Pick and measure a record, made or real."""
     detections = []
     for pick_s, detected_s in pick(record, plan.trigger):
         window = Window(record, pick_s, plan.length_s)
         series = np.empty((len(plan.measures), window.ends.size))
-        for row, measure in zip(series, plan.measures, strict=True):
-            values = measure.series(window)
-            row[: values.size] = values
-            row[values.size :] = values[-1]
+        for row, measure in enumerate(plan.measures):
+            _fill(series, row, measure.series(window))
         detections.append(Detection(pick_s, detected_s, series, *window.spoiled_at()))
     return detections

@@ -71,6 +71,15 @@ def filtered(samples: Floats, section: Section) -> Floats:
     return out
 
 
+@njit(cache=True)
+def centred(samples: Floats, quiet: int) -> Floats:
+    """The samples less the mean of the first `quiet`. A gap counts as no motion."""
+    offset, out = _mean(samples[:quiet]), np.empty(samples.size)
+    for i in range(samples.size):
+        out[i] = samples[i] - offset if samples[i] == samples[i] else 0.0
+    return out
+
+
 def ground_motion(samples: Floats, quiet: int, quantity: str, rate_hz: float, highpass_hz: float) -> Floats:
     """Rows of acceleration, velocity and displacement, after taking off the mean of the first `quiet` samples.
 
@@ -81,16 +90,22 @@ def ground_motion(samples: Floats, quiet: int, quantity: str, rate_hz: float, hi
     return _ground_motion(samples, quiet, first, integrator(highpass_hz, rate_hz), differencing_hz)
 
 
+@njit(cache=True, fastmath={"reassoc"})
+def _mean(samples: Floats) -> float:
+    """Of those that are not missing, summed in any order so that the loop vectorises."""
+    total, count = 0.0, 0
+    for i in range(samples.size):
+        known = samples[i] == samples[i]
+        total += np.float64(samples[i]) if known else 0.0
+        count += known
+    return total / max(count, 1)
+
+
 @njit(cache=True, fastmath=FUSED)
 def _ground_motion(
     samples: Floats, quiet: int, first: Section, second: Section, differencing_hz: float
 ) -> Floats:
-    total, count = 0.0, 0
-    for sample in samples[:quiet]:
-        if sample == sample:
-            total += sample
-            count += 1
-    offset = total / max(count, 1)
+    offset = _mean(samples[:quiet])
     out = np.empty((3, samples.size))
     velocity = displacement = AT_REST
     for i in range(samples.size):

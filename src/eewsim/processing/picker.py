@@ -91,8 +91,11 @@ class StaLta(Trigger):
 
 def pick(record: Record, trigger: Trigger) -> list[Pick]:
     """Every pick in a record, in order."""
-    times_s = record.start_s + trigger.samples(record) / record.rate_hz
-    return [Pick(*row) for row in times_s.tolist()]
+    start_s, rate_hz = record.start_s, record.rate_hz
+    return [
+        Pick(start_s + onset / rate_hz, start_s + fired / rate_hz)
+        for onset, fired in trigger.samples(record).tolist()
+    ]
 
 
 @njit(cache=True, fastmath=FUSED)

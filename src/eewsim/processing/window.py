@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats, Ints
-from eewsim.processing.filters import ground_motion
+from eewsim.processing.filters import centred, ground_motion
 from eewsim.processing.record import LEAD_S, Record
 
 TICK_S = 0.1
@@ -47,6 +47,8 @@ class Window:
         rows = self._motions.get((component, highpass_hz))
         if rows is None:
             samples = self.record.samples[component, self.first : self.first + self.ends[-1]]
+            if motion == self.record.quantity == "acceleration":
+                return centred(samples, self.onset)
             rows = ground_motion(samples, self.onset, self.record.quantity, self.rate_hz, highpass_hz)
             self._motions[component, highpass_hz] = rows
         return rows[MOTIONS[motion]]

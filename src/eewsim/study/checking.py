@@ -17,10 +17,10 @@ from eewsim.study.world import World, build_world
 
 # Seconds of one core, for the estimate of run time.
 START_S = 5.0
-PER_EARTHQUAKE_S = {"waveform": 0.03, "statistical": 0.02, "arrivals": 0.002}
-PER_STATION_S = {"waveform": 2e-3, "statistical": 2e-4, "arrivals": 2e-5}
+PER_EARTHQUAKE_S = {"waveform": 0.02, "statistical": 0.015, "arrivals": 0.002}
+PER_STATION_S = {"waveform": 6e-4, "statistical": 3e-4, "arrivals": 5e-6}
 """For each earthquake, and each station of a design up to `STATIONS_IN_REACH`."""
-STATIONS_IN_REACH = 150
+STATIONS_IN_REACH = 60
 PER_PLACE_S = 1e-6
 """For each earthquake, design and site or cell of population."""
 

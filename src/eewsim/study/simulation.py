@@ -27,8 +27,8 @@ from eewsim.study.damage import knockouts
 from eewsim.study.world import World
 
 START_S = -LEAD_S - 1.0
-ALWAYS, NEAR_COUNT, NEAR_KM = 12, 40, 300.0
-"""The nearest 12 stations of each sensor are always made, and the nearest 40 if they lie within 300 km."""
+ALWAYS, NEAR_COUNT, NEAR_KM = 12, 30, 300.0
+"""The nearest 12 stations of each sensor are always made, and the nearest 30 if they lie within 300 km."""
 MARGIN_KM = 10.0
 """Added to the method's own reach, so that a small error in the epicentre asks for no more stations."""
 FAR_ABOVE_MEDIAN = 15.0
