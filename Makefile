@@ -7,7 +7,7 @@ demo: install
 	$(BIN)/eewsim run scenarios/demo.yaml -o outputs/demo --force
 
 test: install
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -q
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -q
 
 lint: install
 	$(BIN)/ruff check .
