@@ -114,7 +114,8 @@ class Chart:
         if "blind_zone" in outlines:
             label = f"Blind zone, {self.layer.blind_zone_km:.0f} km"
             base.outline(outlines["blind_zone"], label, color=INK, linewidth=0.8, linestyle=(0, (3, 1.5)))
-        base.outline(outlines["rupture"], "Rupture", color=INK, linewidth=1.3)
+        assumed = " (assumed)" * (self.run.summary.get("kind") == "replay")
+        base.outline(outlines["rupture"], f"Rupture{assumed}", color=INK, linewidth=1.3)
         star: dict[str, Any] = {"marker": "*", "size": 10, "color": "#ffe14d", "edge_width": 0.7}
         base.points(quake.lat, quake.lon, label="Epicentre", zorder=MARKS + 2, **star)
         base.keep_clear(quake.lat, quake.lon, 5)
