@@ -15,7 +15,7 @@ from baselines import RATE_HZ, cpu_s
 from disturbances import simulated_years_per_second
 
 import eewsim
-from eewsim.processing.filters import filtered, ground_motion, lowpass
+from eewsim.processing.filters import ground_motion
 from eewsim.processing.picker import StaLta
 from eewsim.processing.record import Record
 from eewsim.study.layers.network import Coverage
@@ -64,9 +64,8 @@ def kernel_sample_s() -> float:
 
     def process() -> None:
         for record in records:
-            velocity = ground_motion(record.samples[0], baselines.SAMPLES, "acceleration", RATE_HZ, 0.075)[1]
-            filtered(velocity, lowpass(3.0, RATE_HZ))
-            trigger.samples(record)
+            ground_motion(record.samples[0], baselines.SAMPLES, "acceleration", RATE_HZ, 0.075, 3.0)
+        trigger.samples_of_each(records)
 
     return cpu_s(process, 30) / (baselines.TRACES * baselines.SAMPLES)
 

@@ -45,13 +45,30 @@ def test_a_low_pass_above_nyquist_changes_nothing():
 
 
 @pytest.mark.parametrize("quantity", ["acceleration", "velocity"])
-def test_ground_motion_matches_its_scipy_twin(quantity):
-    x = noise(30)[0] + 40
-    centred = x - x[:800].mean()
+@pytest.mark.parametrize("seconds", [30.0, 12.01])
+def test_ground_motion_matches_its_scipy_twin(quantity, seconds):
+    x = noise(seconds)[0] + 40
+    x[1000:1010] = np.nan
+    centred = np.nan_to_num(x - x[:800].mean())
     v = butter(integral(centred, 100) if quantity == "acceleration" else centred, 0.075, 100, "high")
     u = butter(integral(v, 100), 0.075, 100, "high")
-    a = centred if quantity == "acceleration" else np.diff(v, prepend=0) * 100
-    assert ground_motion(x, 800, quantity, 100.0, 0.075) == pytest.approx(np.array([a, v, u]), abs=1e-7)
+    expected = np.array([v, u, butter(v, 3, 100, "low")])
+    assert ground_motion(x, 800, quantity, 100.0, 0.075, 3.0) == pytest.approx(expected, abs=1e-7)
+    assert ground_motion(x, 800, quantity, 100.0, 0.075) == pytest.approx(expected[:2], abs=1e-7)
+
+
+@pytest.mark.parametrize("quantity", ["acceleration", "velocity"])
+@pytest.mark.parametrize("motion", ["acceleration", "velocity", "displacement"])
+def test_a_trace_is_the_same_whatever_was_asked_for_before(quantity, motion):
+    source = record(noise(14) + 40, quantity=quantity)
+    window = Window(source, 8.0, 4.0)
+    smooth = window.trace(motion, lowpass_hz=3.0)
+    plain = Window(source, 8.0, 4.0).trace(motion)
+    assert np.array_equal(window.trace(motion), plain)
+    assert smooth == pytest.approx(butter(plain, 3, 100, "low"), abs=1e-9)
+    assert window.trace(motion, lowpass_hz=10.0) == pytest.approx(butter(plain, 10, 100, "low"), abs=1e-9)
+    if (motion, quantity) == ("acceleration", "velocity"):
+        assert plain == pytest.approx(100 * np.diff(window.trace("velocity"), prepend=0))
 
 
 def test_period_kernels_match_their_numpy_twins():

@@ -20,7 +20,7 @@ from eewsim.network.station import Parcel, Process, parcels_of, report
 from eewsim.network.telemetry import Telemetry
 from eewsim.scenario.delays import Reach
 from eewsim.scenario.design import Design
-from eewsim.signals.feeds import Feed
+from eewsim.signals.feeds import Feed, detections_of
 
 SPARE_S = 30.0
 """Packets go on for this long after the last measure ends, so that silent stations stay current."""
@@ -102,11 +102,16 @@ def operate(network: Network, feeds: Mapping[int, Feed], conditions: Conditions)
         centre = Centre(env, tracker, lambda issued: env.process(deliver(issued)))
         log.trackers.append(tracker)
         log.parcels.append([])
-        for index in sorted(feeds):
-            station, uplink = stations[index], telemetry.uplink(index, system.processing_at)
-            for detection in feeds[index].detections(system.plan, uplink.gaps, station.defects.gain):
-                parcels = parcels_of(index, detection, system, uplink, conditions.clock_error_s(station))
-                env.process(report(env, parcels, partial(transmit, centre)))
+        uplinks = {index: telemetry.uplink(index, system.processing_at) for index in sorted(feeds)}
+        received = [(feeds[i], uplink.gaps, stations[i].defects.gain) for i, uplink in uplinks.items()]
+        send = partial(transmit, centre)
+        for (index, uplink), detections in zip(
+            uplinks.items(), detections_of(system.plan, received), strict=True
+        ):
+            clock_error_s = conditions.clock_error_s(stations[index])
+            for detection in detections:
+                parcels = parcels_of(index, detection, system, uplink, clock_error_s)
+                env.process(report(env, parcels, send))
                 log.parcels[-1] += parcels
     env.run()
     return log

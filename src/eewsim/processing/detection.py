@@ -1,6 +1,6 @@
 """Everything that a station makes of its record: picks, each with its running measures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from numba import njit
 
 from eewsim.arrays import Floats
 from eewsim.processing.measures import Measure
-from eewsim.processing.picker import Trigger, pick
+from eewsim.processing.picker import Pick, Trigger, pick_each
 from eewsim.processing.record import Record
 from eewsim.processing.window import Window, ticks_in
 
@@ -61,11 +61,20 @@ def _fill(series: Floats, row: int, values: Floats) -> None:
 
 def detect(record: Record, plan: Plan) -> list[Detection]:
     """Pick and measure a record, made or real."""
-    detections = []
-    for pick_s, detected_s in pick(record, plan.trigger):
-        window = Window(record, pick_s, plan.length_s)
-        series = np.empty((len(plan.measures), window.ends.size))
-        for row, measure in enumerate(plan.measures):
-            _fill(series, row, measure.series(window))
-        detections.append(Detection(pick_s, detected_s, series, *window.spoiled_at()))
-    return detections
+    return detect_each([record], plan)[0]
+
+
+def detect_each(records: Sequence[Record], plan: Plan) -> list[list[Detection]]:
+    """The same for several records, which is quicker than one by one."""
+    return [
+        [_measured(record, pick, plan) for pick in picks]
+        for record, picks in zip(records, pick_each(records, plan.trigger), strict=True)
+    ]
+
+
+def _measured(record: Record, pick: Pick, plan: Plan) -> Detection:
+    window = Window(record, pick.pick_s, plan.length_s)
+    series = np.empty((len(plan.measures), window.ends.size))
+    for row, measure in enumerate(plan.measures):
+        _fill(series, row, measure.series(window))
+    return Detection(*pick, series, *window.spoiled_at())

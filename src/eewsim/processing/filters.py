@@ -12,6 +12,8 @@ Section = tuple[float, float, float, float, float]
 """b0, b1, b2, a1, a2 of one second-order section."""
 Memory = tuple[float, float, float, float]
 """A section's last two inputs and last two outputs."""
+Outputs = tuple[float, float]
+"""The last two outputs alone, newest first."""
 
 AT_REST: Memory = (0.0, 0.0, 0.0, 0.0)
 UNCHANGED: Section = (1.0, 0.0, 0.0, 0.0, 0.0)
@@ -71,6 +73,22 @@ def filtered(samples: Floats, section: Section) -> Floats:
     return out
 
 
+@njit(cache=True, fastmath=False)
+def _feed_forward(samples: Floats, offset: float, section: Section, out: Floats) -> None:
+    """The half of a section that needs no earlier output, and so vectorises. A gap counts as no motion."""
+    b0, b1, b2, _, _ = section
+    x1 = x2 = 0.0
+    for i in range(samples.size):
+        x = samples[i] - offset if samples[i] == samples[i] else 0.0
+        out[i], x1, x2 = b0 * x + b1 * x1 + b2 * x2, x, x1
+
+
+@njit(cache=True, inline="always", fastmath=FUSED)
+def _feed_back(section: Section, outputs: Outputs, fed: float) -> Outputs:
+    """The other half, for one sample."""
+    return (fed - section[4] * outputs[1]) - section[3] * outputs[0], outputs[0]
+
+
 @njit(cache=True)
 def centred(samples: Floats, quiet: int) -> Floats:
     """The samples less the mean of the first `quiet`. A gap counts as no motion."""
@@ -80,14 +98,35 @@ def centred(samples: Floats, quiet: int) -> Floats:
     return out
 
 
-def ground_motion(samples: Floats, quiet: int, quantity: str, rate_hz: float, highpass_hz: float) -> Floats:
-    """Rows of acceleration, velocity and displacement, after taking off the mean of the first `quiet` samples.
+def differences(samples: Floats) -> Floats:
+    """Each sample less the one before, from rest."""
+    out = samples.copy()
+    out[1:] -= samples[:-1]
+    return out
 
-    Velocity is high-passed once and displacement twice. A gap counts as no motion.
+
+def ground_motion(
+    samples: Floats,
+    quiet: int,
+    quantity: str,
+    rate_hz: float,
+    highpass_hz: float,
+    lowpass_hz: float | None = None,
+) -> Floats:
+    """Rows of velocity and displacement, after taking off the mean of the first `quiet` samples.
+
+    Velocity is high-passed once and displacement twice. A gap counts as no motion. A `lowpass_hz` below the
+    Nyquist frequency adds a row of low-passed velocity, which costs little in the same pass.
     """
-    first = to_velocity(quantity, highpass_hz, rate_hz)
-    differencing_hz = 0.0 if quantity == "acceleration" else rate_hz
-    return _ground_motion(samples, quiet, first, integrator(highpass_hz, rate_hz), differencing_hz)
+    return _ground_motion(samples, quiet, _motion_sections(quantity, rate_hz, highpass_hz, lowpass_hz))
+
+
+@cache
+def _motion_sections(quantity: str, rate_hz: float, highpass_hz: float, lowpass_hz: float | None) -> Floats:
+    """One array, which compiled code takes much faster than three tuples."""
+    sections = [to_velocity(quantity, highpass_hz, rate_hz), integrator(highpass_hz, rate_hz)]
+    smoothing = lowpass(lowpass_hz, rate_hz)
+    return np.array(sections if smoothing is UNCHANGED else [*sections, smoothing])
 
 
 @njit(cache=True, fastmath={"reassoc"})
@@ -101,17 +140,27 @@ def _mean(samples: Floats) -> float:
     return total / max(count, 1)
 
 
+@njit(cache=True, inline="always")
+def _section(row: Floats) -> Section:
+    return row[0], row[1], row[2], row[3], row[4]
+
+
 @njit(cache=True, fastmath=FUSED)
-def _ground_motion(
-    samples: Floats, quiet: int, first: Section, second: Section, differencing_hz: float
-) -> Floats:
-    offset = _mean(samples[:quiet])
-    out = np.empty((3, samples.size))
-    velocity = displacement = AT_REST
-    for i in range(samples.size):
-        x = samples[i] - offset if samples[i] == samples[i] else 0.0
-        v, velocity = step(first, velocity, x)
-        out[0, i] = (v - velocity[3]) * differencing_hz if differencing_hz else x
-        out[1, i] = v
-        out[2, i], displacement = step(second, displacement, v)
-    return out
+def _ground_motion(samples: Floats, quiet: int, sections: Floats) -> Floats:
+    first, second, third = _section(sections[0]), _section(sections[1]), _section(sections[-1])
+    out, smoothing = np.empty((len(sections), samples.size + 1)), len(sections) == 3
+    velocity, displacement, smoothed = out[0], out[1], out[-1]
+    velocity[-1] = 0.0
+    _feed_forward(samples, _mean(samples[:quiet]), first, velocity)
+    v = d = s = (0.0, 0.0)
+    # Two samples a turn, so that the last two outputs swap roles instead of being copied.
+    for pair in range(velocity.size // 2):
+        for half in range(2):
+            i, (v1, v2) = np.uint64(2 * pair + half), v
+            v = _feed_back(first, v, velocity[i])
+            d = _feed_back(second, d, second[0] * (v[0] - v2))
+            velocity[i], displacement[i] = v[0], d[0]
+            if smoothing:
+                s = _feed_back(third, s, third[0] * ((v[0] + v1) + (v1 + v2)))
+                smoothed[i] = s[0]
+    return out[:, :-1]

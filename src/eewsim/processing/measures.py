@@ -8,7 +8,7 @@ from numba import njit
 from pydantic import Field
 
 from eewsim.arrays import Floats, Ints
-from eewsim.processing.filters import AT_REST, FUSED, Section, filtered, lowpass, step
+from eewsim.processing.filters import FUSED
 from eewsim.processing.parts import Part
 from eewsim.processing.window import Window, ticks_in
 from eewsim.scenario.base import Positive, Seconds
@@ -79,8 +79,7 @@ class Peak(Measure):
         return running_peak(np.sqrt(self._trace(window, 0) ** 2 + north**2 + east**2), window.onset, ends)
 
     def _trace(self, window: Window, component: int) -> Floats:
-        trace = window.trace(self.motion, component, self.highpass_hz)
-        return trace if self.lowpass_hz is None else filtered(trace, lowpass(self.lowpass_hz, window.rate_hz))
+        return window.trace(self.motion, component, self.highpass_hz, self.lowpass_hz)
 
 
 class TauC(Measure):
@@ -118,8 +117,7 @@ class TauP(Measure):
     def series(self, window: Window) -> Floats:
         rate_hz = window.rate_hz
         return _tau_p_max(
-            window.trace("velocity", 0, self.highpass_hz),
-            lowpass(self.lowpass_hz, rate_hz),
+            window.trace("velocity", 0, self.highpass_hz, self.lowpass_hz),
             max(0.0, 1 - 1 / (self.memory_s * rate_hz)),
             window.onset + round(self.blackout_s * rate_hz),
             self.ends(window),
@@ -155,18 +153,15 @@ def _tau_c(displacement: Floats, onset: int, ends: Ints, rate_hz: float) -> Floa
 
 
 @njit(cache=True, fastmath=FUSED)
-def _tau_p_max(
-    velocity: Floats, section: Section, decay: float, first: int, ends: Ints, rate_hz: float
-) -> Floats:
+def _tau_p_max(velocity: Floats, decay: float, first: int, ends: Ints, rate_hz: float) -> Floats:
     out = np.full(ends.size, np.nan)
-    memory = AT_REST
-    x = d = largest = 0.0
+    x = d = previous = largest = 0.0
     start = 0
     for tick in range(ends.size):
         for i in range(start, ends[tick]):
-            v, memory = step(section, memory, velocity[i])
+            v = velocity[np.uint64(i)]
             x = v * v + decay * x
-            d = (v - memory[3]) ** 2 + decay * d
+            d, previous = (v - previous) ** 2 + decay * d, v
             if i >= first and d > 0 and x > largest * d:
                 largest = x / d
         start = ends[tick]

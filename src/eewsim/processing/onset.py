@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import Field
 
 from eewsim.arrays import Floats
-from eewsim.processing.filters import filtered, lowpass
 from eewsim.processing.measures import Measure, running_peak
 from eewsim.processing.window import TICK_S, Window
 from eewsim.scenario.base import Positive
@@ -57,8 +56,7 @@ class OnsetSlope(Measure):
     lowpass_hz: Positive | None = 20.0
 
     def series(self, window: Window) -> Floats:
-        trace = window.trace("acceleration", 0, self.highpass_hz)
-        trace = filtered(trace, lowpass(self.lowpass_hz, window.rate_hz))
+        trace = window.trace("acceleration", 0, self.highpass_hz, self.lowpass_hz)
         envelope = running_peak(trace, window.onset, self.ends(window))
         count = np.arange(1, envelope.size)
         t = TICK_S * count

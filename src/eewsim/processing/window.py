@@ -4,12 +4,12 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats, Ints
-from eewsim.processing.filters import centred, ground_motion
+from eewsim.processing.filters import centred, differences, filtered, ground_motion, lowpass
 from eewsim.processing.record import LEAD_S, Record
 
 TICK_S = 0.1
 """A measure's running value is kept this often after the pick."""
-MOTIONS = {"acceleration": 0, "velocity": 1, "displacement": 2}
+ROWS = {"velocity": 0, "displacement": 1}
 CLIPPED_SHARE = 0.98
 
 
@@ -42,16 +42,26 @@ class Window:
     def components(self) -> int:
         return int(self.record.samples.shape[0])
 
-    def trace(self, motion: str, component: int = 0, highpass_hz: float = 0.075) -> Floats:
+    def trace(
+        self, motion: str, component: int = 0, highpass_hz: float = 0.075, lowpass_hz: float | None = None
+    ) -> Floats:
         """Acceleration (cm/s²), velocity (cm/s) or displacement (cm); components are up, north, east."""
-        rows = self._motions.get((component, highpass_hz))
-        if rows is None:
-            samples = self.record.samples[component, self.first : self.first + self.ends[-1]]
-            if motion == self.record.quantity == "acceleration":
-                return centred(samples, self.onset)
-            rows = ground_motion(samples, self.onset, self.record.quantity, self.rate_hz, highpass_hz)
-            self._motions[component, highpass_hz] = rows
-        return rows[MOTIONS[motion]]
+        quantity = self.record.quantity
+        if motion == quantity == "acceleration":
+            trace = centred(self._samples(component), self.onset)
+        else:
+            if (rows := self._motions.get((component, highpass_hz))) is None:
+                fused_hz = lowpass_hz if motion == "velocity" else None
+                rows = self._motions[component, highpass_hz] = ground_motion(
+                    self._samples(component), self.onset, quantity, self.rate_hz, highpass_hz, fused_hz
+                )
+                if len(rows) == 3:
+                    return rows[2]
+            trace = differences(rows[0]) * self.rate_hz if motion == "acceleration" else rows[ROWS[motion]]
+        return trace if lowpass_hz is None else filtered(trace, lowpass(lowpass_hz, self.rate_hz))
+
+    def _samples(self, component: int) -> Floats:
+        return self.record.samples[component, self.first : self.first + self.ends.item(-1)]
 
     def spoiled_at(self) -> tuple[int, int]:
         """The first tick that holds a gap in the vertical, and the first that holds a clipped sample.

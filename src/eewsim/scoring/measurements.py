@@ -15,7 +15,7 @@ from eewsim.earth.traveltimes import TravelTimes
 from eewsim.processing.detection import Detection
 from eewsim.processing.window import ticks_in
 from eewsim.scenario.design import Station
-from eewsim.signals.feeds import Feed
+from eewsim.signals.feeds import Feed, detections_of
 
 NEAREST_COUNTS = range(1, 11)
 EARLY_S = 0.5
@@ -51,10 +51,12 @@ def measure_stations(
     distance_km = points[np.array(indices, dtype=int)].distance_km(quake.lat, quake.lon)
     below_sea_km = np.array([stations[i].sensor_depth_m - stations[i].elevation_m for i in indices]) / 1000
     p_s, s_s = (wave(quake.depth_km, distance_km, below_sea_km).tolist() for wave in (times.p_s, times.s_s))
+    found = detections_of(system.plan, [(feeds[i], (), stations[i].defects.gain) for i in indices])
     measurements = []
-    for km, index, p, s in sorted(zip(distance_km.tolist(), indices, p_s, s_s, strict=True)):
+    for km, index, p, s, detections in sorted(
+        zip(distance_km.tolist(), indices, p_s, s_s, found, strict=True)
+    ):
         station = stations[index]
-        detections = feeds[index].detections(system.plan, (), station.defects.gain)
         later = [detection for detection in detections if detection.pick_s >= p - early_s]
         if not later:
             continue

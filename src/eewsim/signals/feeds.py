@@ -1,13 +1,13 @@
 """What one station gives the network during an episode, whichever kind of signal lies behind it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
-from eewsim.processing.detection import Detection, Plan, detect
+from eewsim.processing.detection import Detection, Plan, detect_each
 from eewsim.processing.record import Record
 from eewsim.processing.standard import standard_measures
 from eewsim.processing.window import ticks_in
@@ -36,15 +36,15 @@ class RecordFeed:
     def __init__(self, record: Record) -> None:
         self.record = record
         self.end_s = record.end_s
-        self._detections: dict[tuple[str, Gaps, float], list[Detection]] = {}
+        self.detected: dict[tuple[str, Gaps, float], list[Detection]] = {}
         self._standard: dict[float, dict[str, float]] = {}
 
     def detections(self, plan: Plan, gaps: Gaps = (), gain: float = 1.0) -> list[Detection]:
-        gaps = tuple(gap for gap in gaps if gap[1] >= self.record.start_s and gap[0] < self.end_s)
-        key = (plan.key, gaps, gain)
-        if key not in self._detections:
-            self._detections[key] = detect(_as_received(self.record, gaps, gain), plan)
-        return self._detections[key]
+        return detections_of(plan, [(self, gaps, gain)])[0]
+
+    def within(self, gaps: Gaps) -> Gaps:
+        """Those of the gaps that touch the record."""
+        return gaps and tuple([gap for gap in gaps if gap[1] >= self.record.start_s and gap[0] < self.end_s])
 
     def standard(self, pick_s: float) -> dict[str, float]:
         if pick_s not in self._standard:
@@ -76,6 +76,25 @@ class PickFeed:
 
     def standard(self, pick_s: float) -> dict[str, float]:
         return self._standard
+
+
+def detections_of(plan: Plan, wanted: Sequence[tuple[Feed, Gaps, float]]) -> list[list[Detection]]:
+    """The `detections` of each feed, with its gaps and gain. Waveforms are processed together, and only once."""
+    found: list[list[Detection]] = []
+    fresh: list[tuple[int, RecordFeed, Gaps, float]] = []
+    for feed, gaps, gain in wanted:
+        if not isinstance(feed, RecordFeed):
+            found.append(feed.detections(plan, gaps, gain))
+        elif (known := feed.detected.get((plan.key, gaps := feed.within(gaps), gain))) is not None:
+            found.append(known)
+        else:
+            fresh.append((len(found), feed, gaps, gain))
+            found.append([])
+    if fresh:
+        records = [_as_received(feed.record, gaps, gain) for _, feed, gaps, gain in fresh]
+        for (k, feed, gaps, gain), detections in zip(fresh, detect_each(records, plan), strict=True):
+            found[k] = feed.detected[plan.key, gaps, gain] = detections
+    return found
 
 
 def _as_received(record: Record, gaps: Gaps, gain: float) -> Record:
