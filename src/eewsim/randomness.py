@@ -12,7 +12,7 @@ from numba import njit, vectorize
 
 def key(*identity: int | str) -> int:
     """A 64-bit key for an identity such as (seed, event id, purpose), the same on every machine."""
-    text = "\x1f".join(str(part) for part in identity)
+    text = "\x1f".join(map(str, identity))
     return int.from_bytes(blake2b(text.encode("utf-8", "surrogatepass"), digest_size=8).digest(), "little")
 
 

@@ -4,7 +4,7 @@ from scipy import stats
 from studies import grid, make_world, network, quake, quakes, run_study
 
 from eewsim.network.conditions import after_stalls
-from eewsim.network.packets import Transit, after_queue, timetable
+from eewsim.network.packets import Transit, after_queue, in_order, timetable
 from eewsim.network.telemetry import WaveformStream
 from eewsim.scenario.equipment import Link
 from eewsim.study.simulation import Simulator
@@ -35,7 +35,7 @@ def test_a_lost_packet_is_gone_or_comes_after_a_geometric_number_of_resends():
 
 
 def test_a_slow_packet_holds_up_those_behind_it_and_a_lost_one_is_a_gap():
-    stream = WaveformStream(np.array([1.0, 2.0, 3.0, 4.0]), np.array([5.0, 2.5, np.inf, 6.0]), 1.0)
+    stream = WaveformStream(in_order(np.array([1.0, 2.0, 3.0, 4.0]), np.array([5.0, 2.5, np.inf, 6.0])), 1.0)
     assert [stream.carry(time_s) for time_s in (1.5, 2.5, 9.0)] == [(2.0, 5.0), (4.0, 6.0), (9.0, np.inf)]
     assert [stream.current_to(time_s) for time_s in (4.9, 5.0, 6.0)] == [-np.inf, 2.0, 4.0]
     assert stream.gaps == ((2.0, 3.0),)

@@ -122,8 +122,7 @@ class Event:
 
     def move_to(self, hypocentre: Hypocentre) -> None:
         self.hypocentre, self._around = hypocentre, None
-        lat, lon = self.frame.to_lat_lon(hypocentre.east_km, hypocentre.north_km)
-        self.lat, self.lon = float(lat), float(lon)
+        self.lat, self.lon = self.frame.place(complex(hypocentre.east_km, hypocentre.north_km))
         for observation in self.members.values():
             self._place(observation)
 

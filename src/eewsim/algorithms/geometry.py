@@ -9,6 +9,8 @@ from eewsim.algorithms.location import Locator
 from eewsim.algorithms.magnitude import Sizer
 from eewsim.algorithms.prediction import Predictor
 
+_PERFECT = Perfect()
+
 
 class GivenLocation(Locator):
     """The hypocentre that the picks carry."""
@@ -20,8 +22,8 @@ class GivenLocation(Locator):
         source = event.members[event.first_station].reading.source
         if source is None:
             return None
-        east_km, north_km = event.frame.to_east_north(source.lat, source.lon)
-        return Hypocentre(float(east_km), float(north_km), source.depth_km, 0.0, timed=False)
+        offset_km = event.frame.offset_km(source.lat, source.lon)
+        return Hypocentre(offset_km.real, offset_km.imag, source.depth_km, 0.0, timed=False)
 
 
 class GivenMagnitude(Sizer):
@@ -40,4 +42,4 @@ class GivenShaking(Predictor):
     kind: Literal["given"] = "given"
 
     def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast:
-        return Perfect()
+        return _PERFECT

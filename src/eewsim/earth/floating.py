@@ -1,11 +1,13 @@
 """Placing a rupture of a given magnitude on a fault."""
 
 import math
+from bisect import bisect_right
+from itertools import accumulate, pairwise
 
 import numpy as np
 import shapely
 
-from eewsim.arrays import Floats, Ints
+from eewsim.arrays import Ints
 from eewsim.earth.faults import Fault
 from eewsim.earth.geodesy import LocalFrame, Region, azimuth_deg, destination
 from eewsim.earth.rupture import Rupture
@@ -74,57 +76,61 @@ class FaultSurface:
 
         # Positions are complex here: east + i north.
         frame, edge = self._stretch(start, start + length, along)
-        dip, chord = math.radians(fault.dip_deg), complex(edge[-1] - edge[0])
+        dip, chord = math.radians(fault.dip_deg), edge[-1] - edge[0]
         aside = -1j * chord / (abs(chord) or 1.0) * math.cos(dip)
-        corners = _running_km(edge)
-        placed = np.empty(edge.size + 1, dtype=complex)
-        placed[0], placed[1:] = (
-            np.interp(share * corners[-1], corners, edge) + down * aside,
-            edge + top * aside,
-        )
-        lat, lon = frame.to_lat_lon(placed.real, placed.imag)
-        east, north = LocalFrame(lat[0], lon[0]).to_east_north(lat[1:], lon[1:])
+        lat, lon = frame.place(_part_way(edge, share) + down * aside)
+        about = LocalFrame(lat, lon)
+        edge = [about.offset_km(*frame.place(corner + top * aside)) for corner in edge]
         rupture = Rupture(
-            top_east_km=tuple(east.tolist()),
-            top_north_km=tuple(north.tolist()),
+            top_east_km=tuple([corner.real for corner in edge]),
+            top_north_km=tuple([corner.imag for corner in edge]),
             top_depth_km=fault.upper_depth_km + top * math.sin(dip),
             width_km=float(width),
             dip_deg=float(fault.dip_deg),
             rake_deg=float(fault.rake_deg),
-            hypocentre_along_km=float(share * _running_km(east + 1j * north)[-1]),
+            hypocentre_along_km=float(share * _running_km(edge)[-1]),
             hypocentre_down_km=down - top,
         )
-        return lat[0], lon[0], fault.upper_depth_km + down * math.sin(dip), rupture.about_epicentre()
+        return lat, lon, fault.upper_depth_km + down * math.sin(dip), rupture.about_epicentre()
 
-    def _stretch(self, start_km: float, end_km: float, near_km: float) -> tuple[LocalFrame, np.ndarray]:
+    def _stretch(self, start_km: float, end_km: float, near_km: float) -> tuple[LocalFrame, list[complex]]:
         """Part of the zone's top edge, in few pieces, in a frame about the corner that precedes `near_km`."""
         zone = self.zone
         first, near, last = zone.along_km.searchsorted([start_km, near_km, end_km], side="right").tolist()
         corners = slice(first - 1, last + 1)
-        frame = LocalFrame(zone.lat[near - 1], zone.lon[near - 1])
-        east, north = frame.to_east_north(zone.lat[corners], zone.lon[corners])
-        along = zone.along_km[corners]
-        edge = np.interp(np.minimum(np.maximum(along, start_km), end_km), along, east + 1j * north)
-        if edge.size > 2:
-            line = shapely.linestrings(edge.real, edge.imag)
-            tolerance_km = min(max((end_km - start_km) / 200.0, 0.25), (end_km - start_km) / 20.0)
-            while (
-                len(
-                    kept := shapely.get_coordinates(
-                        shapely.simplify(line, tolerance_km, preserve_topology=False)
-                    )
-                )
-                > _MOST_PIECES + 1
-            ):
-                tolerance_km *= 1.4
-            edge = kept[:, 0] + 1j * kept[:, 1]
-        return frame, edge
+        frame = LocalFrame(zone.lat.item(near - 1), zone.lon.item(near - 1))
+        edge = list(map(frame.offset_km, zone.lat[corners].tolist(), zone.lon[corners].tolist()))
+        along = zone.along_km[corners].tolist()
+        edge[0], edge[-1] = (_interpolated(km, along, edge) for km in (start_km, end_km))
+        return frame, _simplified(edge, end_km - start_km) if len(edge) > 2 else edge
 
 
-def _running_km(edge: np.ndarray) -> Floats:
-    running = np.zeros(edge.size)
-    running[1:] = np.abs(edge[1:] - edge[:-1]).cumsum()
-    return running
+def _simplified(edge: list[complex], length_km: float) -> list[complex]:
+    line = shapely.linestrings(np.array(edge).view(float).reshape(-1, 2))
+    tolerance_km = min(max(length_km / 200.0, 0.25), length_km / 20.0)
+    while True:
+        kept = shapely.get_coordinates(shapely.simplify(line, tolerance_km, preserve_topology=False))
+        if len(kept) <= _MOST_PIECES + 1:
+            return [complex(east, north) for east, north in kept.tolist()]
+        tolerance_km *= 1.4
+
+
+def _running_km(edge: list[complex]) -> list[float]:
+    return [0.0, *accumulate([abs(end - start) for start, end in pairwise(edge)])]
+
+
+def _part_way(edge: list[complex], share: float) -> complex:
+    running_km = _running_km(edge)
+    return _interpolated(share * running_km[-1], running_km, edge)
+
+
+def _interpolated(km: float, corners_km: list[float], edge: list[complex]) -> complex:
+    """`np.interp` for one position on a few corners, where its overhead is most of the cost."""
+    after = bisect_right(corners_km, km)
+    if not 0 < after < len(edge):
+        return edge[-1 if after else 0]
+    slope = (edge[after] - edge[after - 1]) / (corners_km[after] - corners_km[after - 1])
+    return edge[after - 1] + slope * (km - corners_km[after - 1])
 
 
 def _start_km(hypocentre_km: float, size_km: float, room_km: float, draw: float) -> float:

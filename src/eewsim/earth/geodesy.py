@@ -59,6 +59,8 @@ def destination(
 
 def wrap_lon(lon: ArrayLike) -> Floats:
     """Longitudes in -180..180. Those already there keep every digit."""
+    if isinstance(lon, float) and abs(lon) <= 180.0:
+        return np.float64(lon)  # type: ignore[return-value]
     lon = np.asarray(lon, dtype=float)
     return np.where(np.abs(lon) <= 180.0, lon, (lon + 180.0) % 360.0 - 180.0)[()]
 
@@ -158,6 +160,18 @@ class LocalFrame:
         azimuth = np.degrees(np.arctan2(east_km, north_km))
         return destination(self.lat, self.lon, azimuth, np.hypot(east_km, north_km))
 
+    def offset_km(self, lat: float, lon: float) -> complex:
+        """`to_east_north` for one place, as east + i north, at a fifth of the cost."""
+        azimuth, _, metres = WGS84.inv(self.lon, self.lat, lon, lat)
+        angle, km = math.radians(azimuth), metres / 1000.0
+        return complex(km * math.sin(angle), km * math.cos(angle))
+
+    def place(self, offset_km: complex) -> tuple[float, float]:
+        """The reverse: one (lat, lon)."""
+        azimuth = math.degrees(math.atan2(offset_km.real, offset_km.imag))
+        lon, lat, _ = WGS84.fwd(self.lon, self.lat, azimuth, abs(offset_km) * 1000.0)
+        return lat, lon
+
 
 def _parallel_km_per_deg(lat: ArrayLike) -> Floats:
     phi = np.radians(lat)
@@ -208,8 +222,8 @@ class Region:
     def contains(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
         """Which points lie in the box, edges included."""
         rounding = 1e-9
-        east_of_west = (np.asarray(lon, dtype=float) - self.west + rounding) % 360.0
-        lat = np.asarray(lat, dtype=float)
+        east_of_west = (np.asarray(lon, dtype=float)[()] - self.west + rounding) % 360.0
+        lat = np.asarray(lat, dtype=float)[()]
         return (lat >= self.south) & (lat <= self.north) & (east_of_west <= self.width_deg + 2 * rounding)
 
     def padded(self, km: float) -> "Region":

@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike
 
-from eewsim.arrays import Floats
+from eewsim.arrays import Floats, flattened
 from eewsim.earth.intensity import G_CM_S2
 from eewsim.earth.scaling import Tectonic, mechanism
 
@@ -23,7 +24,7 @@ class Motion(NamedTuple):
 
 
 class _Bssa14(NamedTuple):
-    e: dict[str, float]
+    e: tuple[float, float, float, float]  # for each of _STYLES
     e4: float
     e5: float
     e6: float
@@ -32,7 +33,7 @@ class _Bssa14(NamedTuple):
     c2: float
     c3: float
     h: float
-    dc3: dict[str, float]
+    dc3: tuple[float, float, float]  # for each of _REGIONS
     c: float
     vc: float
     f4: float
@@ -66,18 +67,20 @@ class _ParkerSite(NamedTuple):
     qv: float
 
 
+_STYLES = ("unspecified", "strike-slip", "normal", "reverse")
+_REGIONS = ("global", "china-turkey", "italy-japan")
 # fmt: off
 _BSSA14_PGA = _Bssa14(
-    e={"unspecified": 0.4473, "strike-slip": 0.4856, "normal": 0.2459, "reverse": 0.4539},
+    e=(0.4473, 0.4856, 0.2459, 0.4539),
     e4=1.431, e5=0.05053, e6=-0.1662, mh=5.5, c1=-1.134, c2=0.1917, c3=-0.008088, h=4.5,
-    dc3={"global": 0.0, "china-turkey": 0.002858, "italy-japan": -0.00255},
+    dc3=(0.0, 0.002858, -0.00255),
     c=-0.6, vc=1500.0, f4=-0.15, f5=-0.00701,
     r1=110.0, r2=270.0, dphi_r=0.1, dphi_v=0.07, phi=(0.695, 0.495), tau=(0.398, 0.348),
 )
 _BSSA14_PGV = _Bssa14(
-    e={"unspecified": 5.037, "strike-slip": 5.078, "normal": 4.849, "reverse": 5.033},
+    e=(5.037, 5.078, 4.849, 5.033),
     e4=1.073, e5=-0.1536, e6=0.2252, mh=6.2, c1=-1.243, c2=0.1489, c3=-0.00344, h=5.3,
-    dc3={"global": 0.0, "china-turkey": 0.004345, "italy-japan": -0.00033},
+    dc3=(0.0, 0.004345, -0.00033),
     c=-0.84, vc=1300.0, f4=-0.1, f5=-0.00844,
     r1=105.0, r2=272.0, dphi_r=0.082, dphi_v=0.08, phi=(0.644, 0.552), tau=(0.401, 0.346),
 )
@@ -105,17 +108,62 @@ def _clip(value: Floats, low: float, high: float) -> Floats:
     return np.minimum(np.maximum(value, low), high)
 
 
-def _bssa14_ln_rock(k: _Bssa14, magnitude: Floats, rjb_km: Floats, style: str, region: str) -> Floats:
-    below, above = np.minimum(magnitude - k.mh, 0.0), np.maximum(magnitude - k.mh, 0.0)
+@njit(cache=True)
+def _bssa14_ln_rock(k: _Bssa14, magnitude: float, rjb_km: float, style: int, region: int) -> float:
+    below, above = min(magnitude - k.mh, 0.0), max(magnitude - k.mh, 0.0)
     source = k.e[style] + below * (k.e4 + k.e5 * below) + k.e6 * above
-    r = np.sqrt(rjb_km * rjb_km + k.h**2)
-    return source + (k.c1 + k.c2 * (magnitude - 4.5)) * np.log(r) + (k.c3 + k.dc3[region]) * (r - 1.0)
+    r = math.sqrt(rjb_km * rjb_km + k.h**2)
+    return source + (k.c1 + k.c2 * (magnitude - 4.5)) * math.log(r) + (k.c3 + k.dc3[region]) * (r - 1.0)
+
+
+@njit(cache=True)
+def _bssa14_site(k: _Bssa14, vs30_m_s: float) -> tuple[float, float]:
+    """The linear site term, and the factor of the nonlinear one."""
+    nonlinear = k.f4 * (math.exp(k.f5 * (min(vs30_m_s, 760.0) - 360.0)) - math.exp(400.0 * k.f5))
+    return k.c * math.log(min(vs30_m_s, k.vc) / 760.0), nonlinear
+
+
+@njit(cache=True)
+def _bssa14_scatter(k: _Bssa14, magnitude: float, rjb_km: float, vs30_m_s: float) -> tuple[float, float]:
+    """Tau and phi."""
+    large = min(max(magnitude - 4.5, 0.0), 1.0)
+    far = math.log(min(rjb_km, k.r2) / k.r1) / math.log(k.r2 / k.r1) if rjb_km > k.r1 else 0.0
+    soft = math.log(300.0 / max(vs30_m_s, 225.0)) / math.log(300.0 / 225.0) if vs30_m_s < 300.0 else 0.0
+    phi = k.phi[0] + (k.phi[1] - k.phi[0]) * large + k.dphi_r * far - k.dphi_v * soft
+    return k.tau[0] + (k.tau[1] - k.tau[0]) * large, phi
+
+
+@njit(cache=True)
+def _bssa14(
+    magnitude: Floats, rjb_km: Floats, vs30_m_s: Floats, style: int, region: int, out: Floats
+) -> None:
+    """Fill the rows of a `Motion`, or just its first two. Compiled, since most calls are for a few places."""
+    vs30, pga_site, pgv_site = math.nan, (math.nan, math.nan), (math.nan, math.nan)
+    for i in range(out.shape[1]):
+        m, rjb = magnitude[min(i, magnitude.size - 1)], rjb_km[min(i, rjb_km.size - 1)]
+        if vs30 != vs30_m_s[min(i, vs30_m_s.size - 1)]:
+            vs30 = vs30_m_s[min(i, vs30_m_s.size - 1)]
+            pga_site, pgv_site = _bssa14_site(_BSSA14_PGA, vs30), _bssa14_site(_BSSA14_PGV, vs30)
+        rock_pga = _bssa14_ln_rock(_BSSA14_PGA, m, rjb, style, region)
+        rock_pgv = _bssa14_ln_rock(_BSSA14_PGV, m, rjb, style, region)
+        strain = math.log(math.exp(rock_pga) / 0.1 + 1.0)
+        out[0, i] = math.exp(rock_pga + pga_site[0] + pga_site[1] * strain)
+        out[1, i] = math.exp(rock_pgv + pgv_site[0] + pgv_site[1] * strain)
+        if len(out) > 2:
+            out[2, i], out[3, i] = _bssa14_scatter(_BSSA14_PGA, m, rjb, vs30)
+            out[4, i], out[5, i] = _bssa14_scatter(_BSSA14_PGV, m, rjb, vs30)
+
+
+def _bssa14_rows(count: int, values: tuple[ArrayLike, ...], rake_deg: float | None, region: str) -> Floats:
+    shape, (magnitude, rjb_km, vs30_m_s) = flattened(*values)
+    rows = np.empty((count, math.prod(shape)))
+    _bssa14(magnitude, rjb_km, vs30_m_s, _STYLES.index(mechanism(rake_deg)), _REGIONS.index(region), rows)
+    return rows.reshape(count, *shape)
 
 
 def bssa14_rock_pga_g(magnitude: ArrayLike, rjb_km: ArrayLike) -> Floats:
     """The median PGA of `bssa14` at Vs30 760 m/s, mechanism unspecified."""
-    m, rjb = _floats(magnitude, rjb_km)
-    return np.exp(_bssa14_ln_rock(_BSSA14_PGA, m, rjb, mechanism(None), "global"))
+    return bssa14_medians(magnitude, rjb_km, 760.0)[0]
 
 
 def bssa14_medians(
@@ -126,18 +174,8 @@ def bssa14_medians(
     region: str = "global",
 ) -> tuple[Floats, Floats]:
     """The (PGA in g, PGV in cm/s) of `bssa14`, without the cost of their scatter."""
-    m, rjb, vs30 = _floats(magnitude, rjb_km, vs30_m_s)
-    rock_pga, rock_pgv = (
-        _bssa14_ln_rock(k, m, rjb, mechanism(rake_deg), region) for k in (_BSSA14_PGA, _BSSA14_PGV)
-    )
-    strain = np.log(np.exp(rock_pga) / 0.1 + 1.0)
-    softness = np.minimum(vs30, 760.0) - 360.0
-
-    def on_site(k: _Bssa14, ln_rock: Floats) -> Floats:
-        nonlinear = k.f4 * (np.exp(k.f5 * softness) - math.exp(400.0 * k.f5)) * strain
-        return np.exp(ln_rock + k.c * np.log(np.minimum(vs30, k.vc) / 760.0) + nonlinear)
-
-    return on_site(_BSSA14_PGA, rock_pga), on_site(_BSSA14_PGV, rock_pgv)
+    rows = _bssa14_rows(2, (magnitude, rjb_km, vs30_m_s), rake_deg, region)
+    return rows[0], rows[1]
 
 
 def bssa14(
@@ -152,17 +190,7 @@ def bssa14(
     RotD50; valid for M 3-8.5, Rjb to 300 km and Vs30 150-1,500 m/s. `region` chooses the anelastic
     attenuation: global, china-turkey or italy-japan.
     """
-    m, rjb, vs30 = _floats(magnitude, rjb_km, vs30_m_s)
-    pga, pgv = bssa14_medians(m, rjb, vs30, rake_deg, region)
-    large = _clip(m - 4.5, 0.0, 1.0)
-    soft = np.log(300.0 / _clip(vs30, 225.0, 300.0)) / math.log(300.0 / 225.0)
-
-    def scatter(k: _Bssa14) -> tuple[Floats, Floats]:
-        far = np.log(_clip(rjb, k.r1, k.r2) / k.r1) / math.log(k.r2 / k.r1)
-        phi = k.phi[0] + (k.phi[1] - k.phi[0]) * large + k.dphi_r * far - k.dphi_v * soft
-        return np.full(np.shape(pga), k.tau[0] + (k.tau[1] - k.tau[0]) * large), phi
-
-    return Motion(pga, pgv, *scatter(_BSSA14_PGA), *scatter(_BSSA14_PGV))
+    return Motion(*_bssa14_rows(6, (magnitude, rjb_km, vs30_m_s), rake_deg, region))
 
 
 def parker2020_medians(

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import ArrayLike
 
-from eewsim.arrays import Floats, Ints
+from eewsim.arrays import Floats, Ints, flattened
 from eewsim.earth.geodesy import EARTH_RADIUS_KM
 
 HIGHEST_KM = -9.0
@@ -257,16 +258,12 @@ def _blend(
     return upper + weight * (curves[b, column] + share * (curves[b, right] - curves[b, column]) - upper)
 
 
-def first_arrival_s(rays: Rays, source_km: Floats, distance_km: Floats, receiver_km: Floats) -> Floats:
-    """Travel times, interpolated between curves that are made when first needed. The arrays broadcast."""
-    shape = distance_km.shape
-    if source_km.ndim or receiver_km.ndim:
-        shape = np.broadcast(source_km, distance_km, receiver_km).shape
-
-    def flat(values: Floats, may_be_single: bool) -> Floats:
-        if values.shape == shape or (may_be_single and values.size == 1):
-            return values.flatten()
-        return np.broadcast_to(values, shape).flatten()
-
-    path = flat(source_km, True), flat(distance_km, False), flat(receiver_km, True)
-    return _look_up(tuple(rays), *path).reshape(shape)[()]  # numba takes a plain tuple much faster
+def first_arrival_s(
+    rays: Rays, source_km: ArrayLike, distance_km: ArrayLike, receiver_km: ArrayLike
+) -> Floats:
+    """Travel times, interpolated between curves that are made when first needed. The arguments broadcast."""
+    shape, (source, distance, receiver) = flattened(source_km, distance_km, receiver_km)
+    if distance.size == 1 and shape:
+        distance = distance.repeat(math.prod(shape))
+    times_s = _look_up(tuple(rays), source, distance, receiver)  # numba takes a plain tuple much faster
+    return times_s if len(shape) == 1 else times_s.reshape(shape)[()]

@@ -1,7 +1,7 @@
 """The surface that breaks in an earthquake, and distances to it."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -103,17 +103,18 @@ class Rupture:
 
     def about_epicentre(self) -> "Rupture":
         """The same rupture, moved sideways so that its hypocentre lies under the origin."""
-        east, north, _ = self.position_km(self.hypocentre_along_km, self.hypocentre_down_km)
+        along, down, corners = self.hypocentre_along_km, self.hypocentre_down_km, self.corners_along_km
+        east = float(np.interp(along, corners, self.top_east_km)) + down * self.down_dip[0]
+        north = float(np.interp(along, corners, self.top_north_km)) + down * self.down_dip[1]
         return replace(
             self,
-            top_east_km=tuple(value - float(east) for value in self.top_east_km),
-            top_north_km=tuple(value - float(north) for value in self.top_north_km),
+            top_east_km=tuple([value - east for value in self.top_east_km]),
+            top_north_km=tuple([value - north for value in self.top_north_km]),
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()
-        }
+        values = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return values | {name: list(values[name]) for name in ("top_east_km", "top_north_km")}
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Rupture":

@@ -11,6 +11,9 @@ from eewsim.arrays import Floats
 from eewsim.earth.rays import DISTANCE_KM, Rays, first_arrival_s, trace
 from eewsim.earth.velocity import VelocityModel
 
+_NEAR_COLUMNS = int(DISTANCE_KM.searchsorted(70.0))
+"""Most blind zones end within these, so they are tried first."""
+
 
 class TravelTimes:
     """Seconds from a source to a receiver, both given by depth below sea level. Arguments broadcast.
@@ -37,14 +40,14 @@ class TravelTimes:
 
     def p_s(self, depth_km: ArrayLike, distance_km: ArrayLike, receiver_depth_km: ArrayLike = 0.0) -> Floats:
         """The first P arrival."""
-        path = _path(depth_km, distance_km, receiver_depth_km)
+        path = depth_km, distance_km, receiver_depth_km
         if self.model.flat:
             return _straight_km(*path) / self.model.vp_km_s[0]
         return first_arrival_s(self._p_rays, *path)
 
     def s_s(self, depth_km: ArrayLike, distance_km: ArrayLike, receiver_depth_km: ArrayLike = 0.0) -> Floats:
         """The first S arrival."""
-        path = _path(depth_km, distance_km, receiver_depth_km)
+        path = depth_km, distance_km, receiver_depth_km
         if self.model.flat:
             return _straight_km(*path) / self.model.vs_km_s[0]
         return first_arrival_s(self._s_rays, *path)
@@ -53,17 +56,17 @@ class TravelTimes:
         """The epicentral radius that S has reached at sea level; 0 before it surfaces."""
         if self.model.flat:
             return math.sqrt(max((max(time_s, 0.0) * self.model.vs_km_s[0]) ** 2 - depth_km**2, 0.0))
-        return float(np.interp(time_s, np.maximum.accumulate(self.s_s(depth_km, DISTANCE_KM)), DISTANCE_KM))
+        for columns in (_NEAR_COLUMNS, DISTANCE_KM.size):
+            times_s = np.maximum.accumulate(self.s_s(depth_km, DISTANCE_KM[:columns]))
+            if time_s < times_s[-1]:
+                break
+        return float(np.interp(time_s, times_s, DISTANCE_KM[:columns]))
 
 
-def _path(
-    source_km: ArrayLike, distance_km: ArrayLike, receiver_km: ArrayLike
-) -> tuple[Floats, Floats, Floats]:
-    return np.asarray(source_km, float), np.asarray(distance_km, float), np.asarray(receiver_km, float)
-
-
-def _straight_km(source_km: Floats, distance_km: Floats, receiver_km: Floats) -> Floats:
-    return np.sqrt(distance_km * distance_km + (source_km - receiver_km) ** 2)
+def _straight_km(source_km: ArrayLike, distance_km: ArrayLike, receiver_km: ArrayLike) -> Floats:
+    return np.sqrt(
+        np.square(distance_km, dtype=float) + np.subtract(source_km, receiver_km, dtype=float) ** 2
+    )
 
 
 @lru_cache(maxsize=8)

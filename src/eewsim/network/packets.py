@@ -87,14 +87,35 @@ def timetable(
 
 @njit(cache=True)
 def in_order(sent_s: Floats, arrived_s: Floats) -> Floats:
-    """For the packets that arrive, rows of when each was sent and when it and all before it are in."""
-    times_s, count, latest_s = np.empty((2, sent_s.size)), 0, -math.inf
+    """Rows of when each packet was sent, and when it and all before it are in. The lost come last, at infinity."""
+    times_s, latest_s = np.empty((2, sent_s.size)), -math.inf
+    kept, lost = 0, np.count_nonzero(arrived_s < math.inf)
     for i in range(sent_s.size):
         if arrived_s[i] < math.inf:
             latest_s = max(latest_s, arrived_s[i])
-            times_s[0, count], times_s[1, count] = sent_s[i], latest_s
-            count += 1
-    return times_s[:, :count]
+            times_s[0, kept], times_s[1, kept] = sent_s[i], latest_s
+            kept += 1
+        else:
+            times_s[0, lost], times_s[1, lost] = sent_s[i], math.inf
+            lost += 1
+    return times_s
+
+
+@njit(cache=True)
+def plain_stream(
+    link_key: np.uint64,
+    start_s: float,
+    end_s: float,
+    packet_s: float,
+    median_s: float,
+    sigma: float,
+    samples_s: Floats,
+    loss: float,
+    resend_s: float,
+) -> Floats:
+    """`timetable` and `in_order` in one call, for a link on which nothing queues or stalls."""
+    times_s = timetable(link_key, start_s, end_s, packet_s, median_s, sigma, samples_s, loss, resend_s)
+    return in_order(times_s[0], times_s[0] + times_s[1])
 
 
 def packet_bits(sent_s: Floats, packet_s: float, record: Record | None, sensor: Sensor) -> Floats:

@@ -42,23 +42,28 @@ def parcels_of(
     station: int, detection: Detection, system: System, uplink: Uplink, clock_error_s: float
 ) -> list[Parcel]:
     """The readings that a pick will give. Of those that share a packet, only the longest matters."""
-    plan, pick_s, series = system.plan, detection.pick_s, detection.series
-    stamp_s, whole_tick = pick_s + clock_error_s, min(detection.gap_tick, detection.clip_tick) - 1
+    plan, pick_s, series, source = system.plan, detection.pick_s, detection.series, detection.source
+    stamp_s, detected_s, rows = pick_s + clock_error_s, detection.detected_s, plan.rows
+    whole_tick = min(detection.gap_tick, detection.clip_tick) - 1
     clip_tick = detection.clip_tick if detection.clip_tick <= plan.p_ticks else math.inf
-    steps = ticks_in(system.report_s), ticks_in(system.peak_report_s or system.report_s)
-    parcels: dict[float, Parcel] = {}
-    for tick in _ticks_due(series, plan.shaking_rows, plan.p_ticks, plan.ticks, *steps).tolist():
-        ready_s = max(pick_s + tick * TICK_S, detection.detected_s)
+    ticks = [0]
+    if series.shape[1] > 1:
+        steps = ticks_in(system.report_s), ticks_in(system.peak_report_s or system.report_s)
+        ticks = _ticks_due(series, plan.shaking_rows, plan.p_ticks, plan.ticks, *steps).tolist()
+    parcels: list[Parcel] = []
+    for tick in ticks:
+        # Comparisons stand for min and max, whose calls would double the time of this busiest loop.
+        ready_s = time_s if (time_s := pick_s + tick * TICK_S) > detected_s else detected_s
         sent_s, arrives_s = uplink.carry(ready_s)
         if arrives_s < math.inf:
-            so_far, p_tick = series[:, : tick + 1], min(tick, whole_tick)
+            p_tick = tick if tick < whole_tick else whole_tick
             reading = Reading(
-                station, stamp_s, plan.rows, so_far, p_tick, tick >= clip_tick, detection.source
+                station, stamp_s, rows, series[:, : tick + 1], p_tick, tick >= clip_tick, source
             )
-            if sent_s in parcels:  # the packet has held back news since then, whatever it gained meanwhile
-                ready_s = parcels[sent_s].ready_s
-            parcels[sent_s] = Parcel(reading, pick_s, ready_s, sent_s, arrives_s)
-    return list(parcels.values())
+            if parcels and parcels[-1].sent_s == sent_s:
+                ready_s = parcels.pop().ready_s  # the packet has held back news since then
+            parcels.append(Parcel(reading, pick_s, ready_s, sent_s, arrives_s))
+    return parcels
 
 
 @njit(cache=True)

@@ -15,6 +15,7 @@ from eewsim.network.packets import (
     after_queue,
     in_order,
     packet_bits,
+    plain_stream,
     timetable,
     transit_s,
 )
@@ -48,12 +49,16 @@ class Packets(NamedTuple):
 class WaveformStream:
     """Waveforms in packets. The centre processes them in order, so a slow packet holds up those behind it."""
 
-    def __init__(self, sent_s: Floats, arrived_s: Floats, packet_s: float) -> None:
+    def __init__(self, times_s: Floats, packet_s: float) -> None:
+        """`times_s` is as `in_order` gives it."""
         self._sent_s: list[float]
         self._usable_s: list[float]
-        self._sent_s, self._usable_s = in_order(sent_s, arrived_s).tolist()
-        lost_s = sent_s[np.isinf(arrived_s)].tolist() if len(self._sent_s) < sent_s.size else ()
-        self.gaps: Gaps = tuple([(time_s - packet_s, time_s) for time_s in lost_s])
+        self._sent_s, self._usable_s = times_s.tolist()
+        self.gaps: Gaps = ()
+        if self._usable_s and self._usable_s[-1] == math.inf:
+            kept = bisect_left(self._usable_s, math.inf)
+            self.gaps = tuple([(time_s - packet_s, time_s) for time_s in self._sent_s[kept:]])
+            del self._sent_s[kept:], self._usable_s[kept:]
 
     def carry(self, data_s: float) -> tuple[float, float]:
         packet = bisect_left(self._sent_s, data_s)
@@ -124,11 +129,10 @@ class Telemetry:
     def uplink(self, station: int, processing_at: str) -> Uplink:
         packet_s = self.design.stations[station].link.packet_s
         streams = processing_at == "centre" and packet_s > 0
-        if (station, streams) not in self._uplinks:
-            self._uplinks[station, streams] = (
-                self._stream(station, packet_s) if streams else Messages(self, station)
-            )
-        return self._uplinks[station, streams]
+        if (uplink := self._uplinks.get((station, streams))) is None:
+            uplink = WaveformStream(self._stream(station), packet_s) if streams else Messages(self, station)
+            self._uplinks[station, streams] = uplink
+        return uplink
 
     def link_key(self, station: int) -> np.uint64:
         return np.uint64(key(self.conditions.key, "link", self.design.stations[station].code))
@@ -168,26 +172,29 @@ class Telemetry:
         )
         return after_stalls(times_s, starts_s, stalls.duration_s)
 
-    def _stream(self, station: int, packet_s: float) -> WaveformStream:
-        hub, packets = self.hub(station), self._packets(station)
-        if hub is NO_HUB:
-            return WaveformStream(packets.sent_s, packets.at_hub_s, packet_s)
+    def _stream(self, index: int) -> Floats:
+        station = self.design.stations[index]
+        if station.hub is None and not (station.link.bandwidth_kbit_s or station.link.stalls):
+            return plain_stream(*self._sending(index))
+        hub, packets = self.hub(index), self._packets(index)
         past_hub_s = packets.at_hub_s
         if hub.bandwidth_kbit_s:
-            if station not in self._past_hub_s:
-                self._queue_at_hub(self.design.stations[station].hub, hub.bandwidth_kbit_s)
-            past_hub_s = self._past_hub_s[station]
-        return WaveformStream(
-            packets.sent_s, self.after_hub_stalls(station, past_hub_s + hub.latency_s), packet_s
-        )
+            if index not in self._past_hub_s:
+                self._queue_at_hub(station.hub, hub.bandwidth_kbit_s)
+            past_hub_s = self._past_hub_s[index]
+        return in_order(packets.sent_s, self.after_hub_stalls(index, past_hub_s + hub.latency_s))
+
+    def _sending(
+        self, index: int
+    ) -> tuple[np.uint64, float, float, float, float, float, Floats, float, float]:
+        """The arguments of a station's `timetable`."""
+        packet_s = self.design.stations[index].link.packet_s
+        until_s = min(self._end_s + packet_s, self.lost_s(index))
+        return self.link_key(index), self.conditions.start_s, until_s, packet_s, *self.transit(index)
 
     def _packets(self, index: int) -> Packets:
         station = self.design.stations[index]
-        link = station.link
-        until_s = min(self._end_s + link.packet_s, self.lost_s(index))
-        times_s = timetable(
-            self.link_key(index), self.conditions.start_s, until_s, link.packet_s, *self.transit(index)
-        )
+        link, times_s = station.link, timetable(*self._sending(index))
         sent_s = times_s[0]
         bits, left_s = None, sent_s
         if link.bandwidth_kbit_s or self.hub(index).bandwidth_kbit_s:

@@ -1,5 +1,7 @@
 """`signals: arrivals`: pure geometry. Every station picks P exactly, and the pick carries the true source."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from eewsim.earth.earthquake import Earthquake
@@ -9,8 +11,11 @@ from eewsim.signals.feeds import PickFeed
 NO_MEASURES = np.empty((0, 1))
 
 
-def arrival_feed(quake: Earthquake, p_s: float) -> PickFeed:
-    detection = Detection(
-        p_s, p_s, NO_MEASURES, 1, 1, Source(quake.lat, quake.lon, quake.depth_km, quake.magnitude)
-    )
-    return PickFeed(lambda plan, gain: detection, {}, p_s)
+def arrival_feeds(quake: Earthquake, p_s: Iterable[float]) -> list[PickFeed]:
+    """A feed for each P arrival."""
+    source = Source(quake.lat, quake.lon, quake.depth_km, quake.magnitude)
+    return [_feed(Detection(time_s, time_s, NO_MEASURES, 1, 1, source)) for time_s in p_s]
+
+
+def _feed(detection: Detection) -> PickFeed:
+    return PickFeed(lambda plan, gain: detection, {}, detection.pick_s)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from eewsim.algorithms.presets import build_systems
+from eewsim.algorithms.tracker import Tracker
 from eewsim.arrays import Bools, Floats, Ints
 from eewsim.earth.earthquake import Earthquake
 from eewsim.earth.intensity import G_CM_S2
@@ -15,12 +16,13 @@ from eewsim.earth.places import Places
 from eewsim.earth.shaking import Shaking, site_shaking
 from eewsim.earth.traveltimes import TravelTimes, travel_times
 from eewsim.network.conditions import Conditions
-from eewsim.network.operation import Log, Network, operate
+from eewsim.network.operation import Log, Network, earliest_news_s, operate
+from eewsim.network.station import Parcel
 from eewsim.processing.record import LEAD_S, Record
 from eewsim.randomness import key, normals
 from eewsim.scenario.design import Design
-from eewsim.signals.arrivals import arrival_feed
-from eewsim.signals.feeds import Feed, RecordFeed
+from eewsim.signals.arrivals import arrival_feeds
+from eewsim.signals.feeds import Feed, RecordFeed, detections_of
 from eewsim.signals.statistical import Exposure, statistical_feed
 from eewsim.signals.synthetic import StationArray, Synthesizer
 from eewsim.study.damage import knockouts
@@ -133,7 +135,7 @@ class _Trial:
         self.signals = simulator.world.signals
         self.distance_km = deployment.places.points.distance_km(quake.lat, quake.lon)
         self.p_s = simulator.times.p_s(quake.depth_km, self.distance_km, deployment.below_sea_km)
-        self.order = np.argsort(self.distance_km, kind="stable")
+        self.order = self.distance_km.argsort(kind="stable")
 
     def run(self) -> Episode:
         deployment, nearby = self.deployment, self._nearby()
@@ -146,13 +148,14 @@ class _Trial:
         have = np.zeros(self.order.size, bool)
         wanted = np.ones_like(have) if self.simulator.exhaustive else nearby
         while True:
-            fresh = np.flatnonzero(self._with_hub_mates(wanted) & ~have)
+            (fresh,) = (self._with_hub_mates(wanted) & ~have).nonzero()
             feeds.update(zip(fresh.tolist(), self._feeds(fresh), strict=True))
             have[fresh] = True
             log = operate(deployment.network, feeds, conditions)
-            wanted = self._missed(log, feeds, have)
-            if not wanted.any():
-                return Episode(deployment, feeds, np.flatnonzero(nearby), log)
+            missed = self._missed(log, feeds, have, conditions)
+            if missed is None:
+                return Episode(deployment, feeds, nearby.nonzero()[0], log)
+            wanted = missed
 
     def _nearby(self) -> Bools:
         systems, order = self.deployment.network.systems, self.order
@@ -171,28 +174,39 @@ class _Trial:
             )
         return nearby
 
-    def _missed(self, log: Log, feeds: dict[int, Feed], have: Bools) -> Bools:
-        """The stations not yet made that could have changed what the centre did."""
-        wanted = np.zeros_like(have)
-        if have.all() or self._hopeless():
-            return wanted
+    def _missed(self, log: Log, feeds: dict[int, Feed], have: Bools, conditions: Conditions) -> Bools | None:
+        """The stations not yet made that could have changed what the centre did, if there are any."""
+        if len(feeds) == have.size or self._hopeless():
+            return None
         points, first_s = self.deployment.places.points, self.p_s[~have].min()
-        for tracker, parcels in zip(log.trackers, log.parcels, strict=True):
-            for lat, lon, radius_km, until_s in tracker.interests():
-                if until_s >= first_s:
-                    wanted |= (self.p_s <= until_s) & (points.distance_km(lat, lon) <= radius_km)
-            if not any(event.alert for event in tracker.events):
-                # With the nearest stations cut off, the first that the centre hears may be farther out.
-                heard = len({parcel.reading.station for parcel in parcels})
-                triggered = sum(bool(feed.detections(tracker.system.plan)) for feed in feeds.values())
-                if heard < min(triggered, 2 * tracker.system.min_stations):
-                    wanted[self.order[: 2 * len(feeds)]] = True
-        wanted &= ~have
-        if wanted.any() and self.signals != "arrivals":
-            which = np.flatnonzero(wanted)
+        interests = [i for tracker in log.trackers for i in tracker.interests() if i.until_s >= first_s]
+        unheard = any(self._unheard(*pair, feeds) for pair in zip(log.trackers, log.parcels, strict=True))
+        if not interests and not unheard:
+            return None
+        deadline_s = np.full(have.size, -np.inf)
+        for lat, lon, radius_km, until_s in interests:
+            deadline_s[(points.distance_km(lat, lon) <= radius_km) & (deadline_s < until_s)] = until_s
+        if unheard:
+            deadline_s[self.order[: 2 * len(feeds)]] = np.inf
+        wanted = (self.p_s <= deadline_s) & ~have
+        (which,) = wanted.nonzero()
+        if which.size and self.signals != "arrivals":
             median_g = self.simulator.shaking(self.quake, self.deployment.places[which]).median_pga_g
             wanted[which] = FAR_ABOVE_MEDIAN * G_CM_S2 * median_g >= self.deployment.floor_cm_s2[which]
-        return wanted
+        elif which.size and not self.deployment.queues:
+            # These picks are known without making anything, and most would still be on their way.
+            picks_s = dict(zip(which.tolist(), self.p_s[which].tolist(), strict=True))
+            wanted[which] = earliest_news_s(self.deployment.network, picks_s, conditions) <= deadline_s[which]
+        return wanted if wanted.any() else None
+
+    @staticmethod
+    def _unheard(tracker: Tracker, parcels: list[Parcel], feeds: dict[int, Feed]) -> bool:
+        """With the nearest stations cut off, the first that the centre hears may be farther out."""
+        if any(event.alert for event in tracker.events):
+            return False
+        heard = len({parcel.reading.station for parcel in parcels})
+        found = detections_of(tracker.system.plan, [(feed, (), 1.0) for feed in feeds.values()])
+        return heard < min(sum(map(bool, found)), 2 * tracker.system.min_stations)
 
     def _hopeless(self) -> bool:
         """With `signals: arrivals`, no further pick can raise an alert for an earthquake below the threshold."""
@@ -211,7 +225,7 @@ class _Trial:
     def _feeds(self, indices: Ints) -> Iterable[Feed]:
         quake, p_s = self.quake, self.p_s[indices]
         if self.signals == "arrivals":
-            return [arrival_feed(quake, time_s) for time_s in p_s.tolist()]
+            return arrival_feeds(quake, p_s.tolist())
         distance_km = self.distance_km[indices]
         s_s = self.simulator.times.s_s(quake.depth_km, distance_km, self.deployment.below_sea_km[indices])
         if self.signals == "waveform":

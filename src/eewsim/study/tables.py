@@ -1,9 +1,9 @@
 """Result tables as CSV text, written the same way byte for byte and read back as typed."""
 
-import csv
-import io
+import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,27 +47,27 @@ TEXT_COLUMNS = frozenset(
 PEOPLE_COLUMNS = frozenset({"people", "timely", "late", "missed", "unnecessary", "rightly_silent"})
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 """Text that starts so gets an apostrophe, which keeps a spreadsheet from taking it for a formula."""
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Row], header: bool = False) -> str:
     """Rows as CSV. A missing value, None, NaN or infinity is an empty cell."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    if header:
-        writer.writerow(map(_guarded, columns))
-    formats = [(column, _digits(column)) for column in columns]
-    writer.writerows(
-        [
-            [
-                format(value + 0.0, digits)
-                if type(value := row.get(column)) is float and value - value == 0
-                else _cell(value, digits)
-                for column, digits in formats
-            ]
-            for row in rows
+    formats = _formats(tuple(columns))
+    lines = [",".join(map(_text_cell, columns))] if header else []
+    for row in rows:
+        cell = row.get
+        cells = [
+            ""
+            if (value := cell(column)) is None
+            else (digits % (value + 0.0) if value - value == 0 else "")
+            if type(value) is float
+            else _text_cell(value)
+            if type(value) is str
+            else _other_cell(value, digits)
+            for column, digits in formats
         ]
-    )
-    return text.getvalue()
+        lines.append(",".join(cells) or '""')  # a blank line would be no row
+    return "\n".join(lines) + "\n" if lines else ""
 
 
 def write_table(
@@ -107,11 +107,11 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> "pd.DataFram
     return table.rename(columns=lambda name: name.removeprefix("'"))
 
 
-def _guarded(text: str) -> str:
-    return "'" + text if text.lstrip(" ").startswith(FORMULA_STARTS) else text
-
-
 @cache
+def _formats(columns: tuple[str, ...]) -> list[tuple[str, str]]:
+    return [(column, "%" + _digits(column)) for column in columns]
+
+
 def _digits(column: str) -> str:
     if column in ("lat", "lon"):
         return ".5f"
@@ -124,11 +124,19 @@ def _digits(column: str) -> str:
     return ".9g" if column == "annual_rate" else ".6g"
 
 
-def _cell(value: Any, digits: str) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return _guarded(value)
+@lru_cache(maxsize=4096)
+def _text_cell(text: str) -> str:
+    return _quoted("'" + text if text.lstrip(" ").startswith(FORMULA_STARTS) else text)
+
+
+def _quoted(text: str) -> str:
+    """As RFC 4180 has it. Python's own writer takes longer over a row than formatting all its numbers does."""
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _other_cell(value: Any, digits: str) -> str:
+    if isinstance(value, int):
+        return str(value).lower()
     if isinstance(value, float):
-        return format(value + 0.0, digits) if value - value == 0 else ""
-    return str(value).lower()
+        return digits % (value + 0.0) if math.isfinite(value) else ""
+    return _text_cell(value) if isinstance(value, str) else _quoted(str(value).lower())

@@ -21,6 +21,7 @@ from eewsim.study.world import World
 TASKS_WANTED, MOST_PER_TASK = 64, 100
 """Enough tasks to share out evenly, each short enough to lose. They never depend on the number of workers."""
 EARTHQUAKES_FILE = "earthquakes.jsonl"
+_as_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Task(NamedTuple):
@@ -75,7 +76,5 @@ def score_earthquake(scores: Scores, simulator: Simulator, quake: Earthquake) ->
 
 def chunk_of(scores: Scores, columns: dict[str, tuple[str, ...]], quakes: list[Earthquake]) -> Chunk:
     texts = {table: csv_text(columns[table], rows) for table, rows in scores.rows.items()}
-    texts[EARTHQUAKES_FILE] = "".join(
-        json.dumps(quake.to_dict(), separators=(",", ":")) + "\n" for quake in quakes
-    )
+    texts[EARTHQUAKES_FILE] = "".join(_as_json(quake.to_dict()) + "\n" for quake in quakes)
     return {"texts": texts, "sums": {name: values.tolist() for name, values in scores.sums.items()}}

@@ -11,7 +11,7 @@ from eewsim.earth.velocity import VelocityModel
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import Network, operate
 from eewsim.scenario.design import Design, Station
-from eewsim.signals.arrivals import arrival_feed
+from eewsim.signals.arrivals import arrival_feeds
 from eewsim.study.validation.finding import Finding
 
 BY_GEOMETRY_KM = {
@@ -45,7 +45,7 @@ def blind_zones() -> tuple[list[Finding], pd.DataFrame]:
         for lat, lon in zip(*frame.to_lat_lon(*spacing_km * cells), strict=True):
             quake = make_earthquake(0, "blind", lat, lon, DEPTH_KM, 6.0)
             p_s = times.p_s(DEPTH_KM, network.knowledge.points.distance_km(lat, lon))
-            feeds = {index: arrival_feed(quake, time_s) for index, time_s in enumerate(p_s.tolist())}
+            feeds = dict(enumerate(arrival_feeds(quake, p_s.tolist())))
             first = operate(network, feeds, Conditions(quake.key, 0.0)).alerts[0]
             radii_km.append(times.s_reach_km(DEPTH_KM, first.delivered_s))
         ours_km = radii_km[0], float(np.mean(radii_km[1:]))
