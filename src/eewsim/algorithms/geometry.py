@@ -9,7 +9,7 @@ from eewsim.algorithms.location import Locator
 from eewsim.algorithms.magnitude import Sizer
 from eewsim.algorithms.prediction import Predictor
 
-_PERFECT = Perfect()
+PERFECT = Perfect()
 
 
 class GivenLocation(Locator):
@@ -42,4 +42,4 @@ class GivenShaking(Predictor):
     kind: Literal["given"] = "given"
 
     def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast:
-        return _PERFECT
+        return PERFECT

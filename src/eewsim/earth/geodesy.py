@@ -131,7 +131,7 @@ class Points:
     def __getitem__(self, indices: Any) -> "Points":
         chosen = object.__new__(Points)  # they are wrapped and projected already
         chosen.lat, chosen.lon = self.lat[indices].flatten(), self.lon[indices].flatten()
-        chosen.earth_centred_km = np.ascontiguousarray(self.earth_centred_km[:, indices]).reshape(3, -1)
+        chosen.earth_centred_km = self.earth_centred_km[:, indices].copy().reshape(3, -1)
         return chosen
 
     def distance_km(self, lat: float, lon: float) -> Floats:
@@ -140,8 +140,12 @@ class Points:
 
     def east_north_km(self, lat: float, lon: float) -> tuple[Floats, Floats]:
         """Every point in the azimuthal equidistant projection about one place."""
-        projected = _project(self.earth_centred_km, float(lat), float(lon), True)
+        projected = self.projected_km(lat, lon)
         return projected[1], projected[2]
+
+    def projected_km(self, lat: float, lon: float) -> Floats:
+        """Both at once, as rows of distance, east and north."""
+        return _project(self.earth_centred_km, float(lat), float(lon), True)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Seismic intensity from peak ground motion, and back."""
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike
 
 from eewsim.arrays import Floats
@@ -20,10 +21,19 @@ def _log10(motion: ArrayLike) -> Floats:
 
 
 def _mmi(motion: ArrayLike, segments: _Segments) -> Floats:
-    breaks, intercepts, slopes = segments
     y = _log10(motion)
-    segment = breaks.searchsorted(y, side="right")
-    return np.minimum(np.maximum(intercepts[segment] + slopes[segment] * y, 1.0), 10.0)
+    return _along_segments(y.astype(float).ravel(), *segments).reshape(y.shape)[()]
+
+
+@njit(cache=True)
+def _along_segments(y: Floats, breaks: Floats, intercepts: Floats, slopes: Floats) -> Floats:
+    """In place, and held between 1 and 10."""
+    for i in range(y.size):
+        segment = 0
+        for start in breaks:
+            segment += y[i] >= start
+        y[i] = np.minimum(np.maximum(intercepts[segment] + slopes[segment] * y[i], 1.0), 10.0)
+    return y
 
 
 def _motion(mmi: ArrayLike, segments: _Segments) -> Floats:

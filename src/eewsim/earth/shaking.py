@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -44,12 +44,16 @@ class Shaking:
         self._exceedances: dict[tuple[str, float], Floats] = {}
 
     @cached_property
-    def _east_north_km(self) -> tuple[Floats, Floats]:
-        return self._places.points.east_north_km(self._quake.lat, self._quake.lon)
+    def _projected_km(self) -> Floats:
+        return self._places.points.projected_km(self._quake.lat, self._quake.lon)
 
-    @cached_property
+    @property
+    def _east_north_km(self) -> tuple[Floats, Floats]:
+        return self._projected_km[1], self._projected_km[2]
+
+    @property
     def epicentral_km(self) -> Floats:
-        return self._places.points.distance_km(self._quake.lat, self._quake.lon)
+        return self._projected_km[0]
 
     @cached_property
     def rjb_km(self) -> Floats:
@@ -122,12 +126,12 @@ class Shaking:
         return self._exceedances[measure, level]
 
     def _first_passing_s(self, measure: Measure, level: float) -> Floats:
-        passed = np.flatnonzero(getattr(self, measure) >= level)
+        (passed,) = (getattr(self, measure) >= level).nonzero()
         time_s = np.full(len(self._places), np.nan)
         if not passed.size:
             return time_s
         if measure == "mmi":
-            measure, level = "pgv_cm_s", float(worden_pgv_cm_s(level))
+            measure, level = "pgv_cm_s", _pgv_cm_s(level)
         ln_share = np.log(np.minimum(max(level, 1e-30) / getattr(self, measure)[passed], 1.0))
         east, north = self._east_north_km
         distance_km = self.rjb_km if self._crustal else self.rrup_km
@@ -165,6 +169,11 @@ class Shaking:
         if measure not in self._growths:
             self._growths[measure] = Growth(quake.rupture, quake.magnitude, median, projected=self._crustal)
         return self._growths[measure]
+
+
+@lru_cache(maxsize=64)
+def _pgv_cm_s(mmi: float) -> float:
+    return float(worden_pgv_cm_s(mmi))
 
 
 def site_shaking(

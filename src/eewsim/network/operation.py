@@ -68,15 +68,6 @@ class Log:
     """For each system, every reading that reached the centre."""
 
 
-def earliest_news_s(network: Network, picks_s: Mapping[int, float], conditions: Conditions) -> list[float]:
-    """For a pick at each of some stations, the soonest that any of the network's systems could hear of it."""
-    telemetry = Telemetry(network.design, network.transits, {}, conditions, max(picks_s.values()))
-    return [
-        min([telemetry.uplink(station, system.processing_at).carry(pick_s)[1] for system in network.systems])
-        for station, pick_s in picks_s.items()
-    ]
-
-
 def operate(network: Network, feeds: Mapping[int, Feed], conditions: Conditions) -> Log:
     """Run the stations that have a feed. The others are alive and silent, unless the conditions have them down."""
     env, log = simpy.Environment(conditions.start_s), Log()

@@ -38,7 +38,7 @@ class Source(NamedTuple):
     magnitude: float
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Detection:
     """A pick and all that follows from it. The station releases it piece by piece, as time passes."""
 

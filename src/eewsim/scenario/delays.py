@@ -1,6 +1,8 @@
 """The distribution behind a delay that is written as a constant, a lognormal or measured samples."""
 
 import math
+from functools import reduce
+from operator import mul
 from statistics import NormalDist
 
 import numpy as np
@@ -47,10 +49,10 @@ class Reach:
 
     def share_within(self, time_s: Floats) -> Floats:
         """Of all people, those who have the alert this long after it was issued."""
-        unreached = np.ones(np.shape(time_s))
-        for channel in self._channels:
-            unreached *= 1 - channel.reach * share_within(channel.latency_s, time_s)
-        return 1 - unreached
+        unreached = [
+            1 - channel.reach * share_within(channel.latency_s, time_s) for channel in self._channels
+        ]
+        return 1 - reduce(mul, unreached)
 
     def _median_s(self) -> float:
         if len(self._channels) == 1 or self.share == 0:

@@ -1,5 +1,6 @@
 """What an earthquake's alerts were worth at a set of places, to one kind of user."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -28,8 +29,12 @@ class Notice(NamedTuple):
 
 
 def scale_and_level(threshold: Threshold) -> tuple[Scale, float]:
-    scales: tuple[Scale, ...] = ("mmi", "pga_g", "pgv_cm_s")
-    return next((scale, level) for scale in scales if (level := getattr(threshold, scale)) is not None)
+    if threshold.mmi is not None:
+        return "mmi", threshold.mmi
+    if threshold.pga_g is not None:
+        return "pga_g", threshold.pga_g
+    assert threshold.pgv_cm_s is not None
+    return "pgv_cm_s", threshold.pgv_cm_s
 
 
 class Assessment:
@@ -80,18 +85,23 @@ class Assessment:
     @cached_property
     def outcome(self) -> list[str]:
         """One of OUTCOMES, for someone whose alert takes the median time."""
-        included = ~np.isnan(self.included_s) & (self.reach.share > 0)
-        timely = included & (self.threshold_warning_s >= self.user.needs_s)
-        codes = np.where(self.shaken, 2 - included - timely.astype(int), 4 - included)
-        return [OUTCOMES[code] for code in codes.tolist()]
+        outcomes, needs_s = [], self.user.needs_s
+        for shaken, included_s, warning_s in zip(
+            self.shaken.tolist(), self.included_s.tolist(), self.threshold_warning_s.tolist(), strict=True
+        ):
+            if math.isnan(included_s) or not self.reach.share:
+                outcomes.append("missed" if shaken else "rightly_silent")
+            else:
+                outcomes.append(("timely" if warning_s >= needs_s else "late") if shaken else "unnecessary")
+        return outcomes
 
     @cached_property
     def predicted_mmi(self) -> Floats:
         """The highest that any update predicted. NaN where none predicted an intensity."""
-        highest = np.zeros(len(self.places))
+        highest = np.full(len(self.places), np.nan)
         for levels in self._levels("mmi"):
-            highest = np.maximum(highest, np.where(np.isinf(levels), 0.0, levels))
-        return np.where(highest > 0, highest, np.nan)
+            np.fmax(highest, levels, out=highest, where=(levels > 0) & (levels < np.inf))
+        return highest
 
     def predicted(self, notice: Notice, scale: Scale) -> Floats:
         if isinstance(notice.forecast, Perfect):

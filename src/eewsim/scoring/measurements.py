@@ -12,8 +12,7 @@ from eewsim.algorithms.system import System
 from eewsim.earth.earthquake import Earthquake
 from eewsim.earth.geodesy import Points
 from eewsim.earth.traveltimes import TravelTimes
-from eewsim.processing.detection import Detection
-from eewsim.processing.window import ticks_in
+from eewsim.processing.detection import Detection, Plan
 from eewsim.scenario.design import Station
 from eewsim.signals.feeds import Feed, detections_of
 
@@ -48,29 +47,32 @@ def measure_stations(
 ) -> list[Measurement]:
     """A measurement for each of `which` that triggered, nearest first."""
     indices = sorted(which)
-    distance_km = points[np.array(indices, dtype=int)].distance_km(quake.lat, quake.lon)
-    below_sea_km = np.array([stations[i].sensor_depth_m - stations[i].elevation_m for i in indices]) / 1000
-    p_s, s_s = (wave(quake.depth_km, distance_km, below_sea_km).tolist() for wave in (times.p_s, times.s_s))
-    found = detections_of(system.plan, [(feeds[i], (), stations[i].defects.gain) for i in indices])
-    measurements = []
+    distance_km = points.distance_km(quake.lat, quake.lon).take(indices)
+    below_sea_km = np.array([(stations[i].sensor_depth_m - stations[i].elevation_m) / 1000 for i in indices])
+    p_s = times.p_s(quake.depth_km, distance_km, below_sea_km).tolist()
+    s_s = times.s_s(quake.depth_km, distance_km, below_sea_km).tolist()
+    plan, measurements = system.plan, []
+    found = detections_of(plan, [(feeds[i], (), stations[i].defects.gain) for i in indices])
     for km, index, p, s, detections in sorted(
         zip(distance_km.tolist(), indices, p_s, s_s, found, strict=True)
     ):
-        station = stations[index]
-        later = [detection for detection in detections if detection.pick_s >= p - early_s]
-        if not later:
+        if (detection := _nearest(detections, p, early_s)) is None:
             continue
-        detection = min(later, key=lambda d: abs(d.pick_s - p))
-        reading = _whole_reading(index, detection, system)
-        observation = Observation(
-            reading, None, km, math.hypot(km, quake.depth_km), s - p, vs30_m_s=station.vs30_m_s
-        )
-        phase = "P" if detection.pick_s < max(s - 0.5, (p + s) / 2) else "S"
-        complete = reading.p_tick >= ticks_in(system.plan.p_window_s)
-        measurements.append(
-            Measurement(index, p, phase, observation, feeds[index].standard(reading.pick_s), complete)
-        )
+        reading, vs30_m_s = _whole_reading(index, detection, plan), stations[index].vs30_m_s
+        observation = Observation(reading, None, km, math.hypot(km, quake.depth_km), s - p, vs30_m_s=vs30_m_s)
+        phase = "P" if detection.pick_s < s - 0.5 or detection.pick_s < (p + s) / 2 else "S"
+        standard, complete = feeds[index].standard(reading.pick_s), reading.p_tick >= plan.p_ticks
+        measurements.append(Measurement(index, p, phase, observation, standard, complete))
     return measurements
+
+
+def _nearest(detections: Sequence[Detection], p_s: float, early_s: float) -> Detection | None:
+    """The pick nearest to the P arrival, of those that are not too early."""
+    nearest, off_s = None, math.inf
+    for detection in detections:
+        if detection.pick_s >= p_s - early_s and abs(detection.pick_s - p_s) < off_s:
+            nearest, off_s = detection, abs(detection.pick_s - p_s)
+    return nearest
 
 
 def nearest_magnitudes(measurements: Sequence[Measurement], system: System) -> list[float]:
@@ -86,9 +88,8 @@ def nearest_magnitudes(measurements: Sequence[Measurement], system: System) -> l
     return [size.magnitude if size else math.nan for size in sizes]
 
 
-def _whole_reading(station: int, detection: Detection, system: System) -> Reading:
-    whole_tick = min(detection.gap_tick, detection.clip_tick) - 1
-    clipped = detection.clip_tick < min(ticks_in(system.plan.p_window_s) + 1, detection.series.shape[1])
-    return Reading(
-        station, detection.pick_s, system.plan.rows, detection.series, whole_tick, clipped, detection.source
-    )
+def _whole_reading(station: int, detection: Detection, plan: Plan) -> Reading:
+    series, clip_tick = detection.series, detection.clip_tick
+    whole_tick = min(detection.gap_tick, clip_tick) - 1
+    clipped = clip_tick <= plan.p_ticks and clip_tick < series.shape[1]
+    return Reading(station, detection.pick_s, plan.rows, series, whole_tick, clipped, detection.source)

@@ -12,17 +12,9 @@ from eewsim.scenario.design import Design
 from eewsim.scenario.links import INSTANT
 from eewsim.scenario.loading import LoadedScenario
 from eewsim.study.assembly.ledger import Reading
+from eewsim.study.costs import estimated_run_s
 from eewsim.study.doubts import doubts
 from eewsim.study.world import World, build_world
-
-# Seconds of one core, for the estimate of run time.
-START_S = 5.0
-PER_EARTHQUAKE_S = {"waveform": 0.02, "statistical": 0.015, "arrivals": 0.002}
-PER_STATION_S = {"waveform": 6e-4, "statistical": 3e-4, "arrivals": 5e-6}
-"""For each earthquake, and each station of a design up to `STATIONS_IN_REACH`."""
-STATIONS_IN_REACH = 60
-PER_PLACE_S = 1e-6
-"""For each earthquake, design and site or cell of population."""
 
 
 @dataclass(frozen=True)
@@ -115,18 +107,6 @@ def notes_for(world: World) -> list[str]:
                         f"Algorithm {system.name} estimates no magnitude, so min_magnitude is unused."
                     )
     return list(dict.fromkeys(notes))
-
-
-def estimated_run_s(world: World) -> float:
-    """Processor time to simulate every design, from the costs above. Figures and disturbances are extra."""
-    places = len(world.sites) + len(world.population)
-    each_s = sum(
-        PER_EARTHQUAKE_S[world.signals]
-        + PER_STATION_S[world.signals] * min(len(design.stations), STATIONS_IN_REACH)
-        + PER_PLACE_S * places
-        for design in world.designs
-    )
-    return START_S + len(world.earthquakes) * each_s
 
 
 def _summary(design: Design, world: World) -> NetworkSummary:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from eewsim.earth.geodesy import distance_km
 from eewsim.earth.shaking import Shaking
 from eewsim.earth.traveltimes import TravelTimes
 from eewsim.network.operation import Delivered, Log, Network
+from eewsim.network.station import Parcel
 from eewsim.processing.standard import STANDARD_MEASURES
 from eewsim.scenario.audience import User
 from eewsim.scoring.assessment import OUTCOMES, Assessment, Notice
@@ -31,6 +33,11 @@ TIME_SPLIT = ("travel_s", "window_s", "packet_s", "link_s", "processing_s", "del
 FROM_NEAREST = tuple(f"from_{count}" for count in NEAREST_COUNTS)
 
 _SOURCE = ("lat", "lon", "depth_km", "magnitude")
+_ALERT_FIELDS = (
+    *("stations", *_SOURCE, "system", "status", "level", "audience"),
+    *("origin_s", "magnitude_low", "magnitude_high", "full_windows"),
+)
+_alert_fields = attrgetter(*_ALERT_FIELDS)
 _WARNING = (
     *("s_arrival_s", "warning_s", "mmi", "predicted_mmi", "exceedance_s", "threshold_warning_s", "outcome"),
     *("timely_share", "epicentral_km", "rupture_km", "pga_g", "pgv_cm_s"),
@@ -170,37 +177,35 @@ def score_measurements(
 ) -> None:
     head = {"network": network.design.name, "event_id": quake.event_id}
     system = main_system(network)
-    first_parcels: dict[tuple[int, float], tuple[float, float]] = {}
+    first_parcels: dict[tuple[int, float], Parcel] = {}
     for parcel in log.parcels[network.systems.index(system)]:
-        pick, journey = (parcel.reading.station, parcel.pick_s), (parcel.arrives_s, parcel.sent_s)
-        first_parcels[pick] = min(first_parcels.get(pick, journey), journey)
-    used = stations_used(log)
-    for m in measurements:
-        observation, reading = m.observation, m.observation.reading
-        received_s, sent_s = first_parcels.get((m.station, reading.pick_s), (None, None))
-        size = system.magnitude.size([observation]) if system.magnitude and m.phase == "P" else None
-        scores.rows["measurements"].append(
-            {
-                **head,
-                "station": network.design.stations[m.station].code,
-                "epicentral_km": observation.epicentral_km,
-                "pick_s": reading.pick_s,
-                **m.standard,
-                "hypocentral_km": observation.hypocentral_km,
-                "p_arrival_s": m.p_arrival_s,
-                "s_arrival_s": m.p_arrival_s + observation.s_minus_p_s,
-                "phase": m.phase,
-                "clipped": reading.clipped,
-                "sent_s": sent_s,
-                "received_s": received_s,
-                "used": m.station in used,
-                "station_magnitude": size and size.magnitude,
-                **{
-                    f"used_{name}": reading.latest(name) if measure.follows_shaking else reading.p_value(name)
-                    for name, measure in system.measures.items()
-                },
-            }
-        )
+        first = first_parcels.setdefault((parcel.reading.station, parcel.pick_s), parcel)
+        if parcel.arrives_s < first.arrives_s:
+            first_parcels[parcel.reading.station, parcel.pick_s] = parcel
+    used, rows, sizer = stations_used(log), scores.rows["measurements"], system.magnitude
+    own = [(f"used_{name}", name, measure.follows_shaking) for name, measure in system.measures.items()]
+    for station, p_arrival_s, phase, observation, standard, _ in measurements:
+        reading = observation.reading
+        row = {
+            **head,
+            "station": network.design.stations[station].code,
+            "epicentral_km": observation.epicentral_km,
+            "pick_s": reading.pick_s,
+            "hypocentral_km": observation.hypocentral_km,
+            "p_arrival_s": p_arrival_s,
+            "s_arrival_s": p_arrival_s + observation.s_minus_p_s,
+            "phase": phase,
+            "clipped": reading.clipped,
+            "used": station in used,
+            **standard,
+        }
+        if sent := first_parcels.get((station, reading.pick_s)):
+            row["sent_s"], row["received_s"] = sent.sent_s, sent.arrives_s
+        if sizer and phase == "P" and (size := sizer.size([observation])):
+            row["station_magnitude"] = size.magnitude
+        for column, name, follows_shaking in own:
+            row[column] = reading.latest(name) if follows_shaking else reading.p_value(name)
+        rows.append(row)
     estimates = dict(zip(FROM_NEAREST, nearest_magnitudes(measurements, system), strict=True))
     scores.rows["magnitudes"].append(head | {"magnitude": quake.magnitude, **estimates})
 
@@ -219,14 +224,10 @@ def notices_of(alerts: Sequence[Delivered]) -> list[Notice]:
 
 
 def alert_rows(head: Mapping[str, str], alerts: Iterable[Delivered]) -> list[Row]:
-    plain = ("stations", *_SOURCE, "system", "status", "level", "audience", "origin_s")
     return [
         {
             **head,
-            **{
-                name: getattr(d.alert, name)
-                for name in (*plain, "magnitude_low", "magnitude_high", "full_windows")
-            },
+            **dict(zip(_ALERT_FIELDS, _alert_fields(d.alert), strict=True)),
             "alert_id": _identity(d),
             "alert_s": d.alert_s,
             "delivered_s": d.delivered_s,
@@ -283,7 +284,7 @@ def _event_row(
             first.delivered_s,
         )
         # Differences of rounded times, so that the parts add up exactly as printed.
-        parts_s = [round(late, 3) - round(early, 3) for early, late in pairwise(stamps_s)]
+        parts_s = [late - early for early, late in pairwise([round(stamp_s, 3) for stamp_s in stamps_s])]
         row |= dict(zip(TIME_SPLIT, parts_s, strict=True))
         row["deciding_station"] = network.design.stations[cause.reading.station].code
     return row
@@ -292,19 +293,19 @@ def _event_row(
 def _warning_rows(head: Mapping[str, str], assessment: Assessment) -> list[Row]:
     shaking = assessment.shaking
     columns = {
-        **{
-            name: getattr(shaking, name).tolist()
-            for name in ("s_arrival_s", "mmi", "epicentral_km", "pga_g", "pgv_cm_s")
-        },
-        **{
-            name: getattr(assessment, name).tolist()
-            for name in ("warning_s", "predicted_mmi", "exceedance_s", "threshold_warning_s")
-        },
         "site": assessment.places.names,
+        "s_arrival_s": shaking.s_arrival_s.tolist(),
+        "warning_s": assessment.warning_s.tolist(),
+        "mmi": shaking.mmi.tolist(),
+        "predicted_mmi": assessment.predicted_mmi.tolist(),
+        "exceedance_s": assessment.exceedance_s.tolist(),
+        "threshold_warning_s": assessment.threshold_warning_s.tolist(),
         "outcome": assessment.outcome,
+        "epicentral_km": shaking.epicentral_km.tolist(),
         "rupture_km": shaking.rrup_km.tolist(),
-        "timely_share": np.where(assessment.shaken, assessment.timely_share, np.nan).tolist(),
+        "pga_g": shaking.pga_g.tolist(),
+        "pgv_cm_s": shaking.pgv_cm_s.tolist(),
     }
-    return [
-        {**head, **dict(zip(columns, values, strict=True))} for values in zip(*columns.values(), strict=True)
-    ]
+    if any(assessment.shaken.tolist()):
+        columns["timely_share"] = np.where(assessment.shaken, assessment.timely_share, np.nan).tolist()
+    return [dict(zip(columns, values, strict=True), **head) for values in zip(*columns.values(), strict=True)]

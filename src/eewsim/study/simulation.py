@@ -16,12 +16,13 @@ from eewsim.earth.places import Places
 from eewsim.earth.shaking import Shaking, site_shaking
 from eewsim.earth.traveltimes import TravelTimes, travel_times
 from eewsim.network.conditions import Conditions
-from eewsim.network.operation import Log, Network, earliest_news_s, operate
+from eewsim.network.headcount import Headcount
+from eewsim.network.operation import Log, Network, operate
 from eewsim.network.station import Parcel
 from eewsim.processing.record import LEAD_S, Record
 from eewsim.randomness import key, normals
 from eewsim.scenario.design import Design
-from eewsim.signals.arrivals import arrival_feeds
+from eewsim.signals.arrivals import arrival_feeds, source_of
 from eewsim.signals.feeds import Feed, RecordFeed, detections_of
 from eewsim.signals.statistical import Exposure, statistical_feed
 from eewsim.signals.synthetic import StationArray, Synthesizer
@@ -144,6 +145,22 @@ class _Trial:
             conditions = knockouts(
                 conditions, deployment.design, lambda places: self.simulator.shaking(self.quake, places)
             )
+        counted = self.signals == "arrivals" and not (deployment.queues or self.simulator.exhaustive)
+        feeds, log = self._count(nearby, conditions) if counted else self._operate(nearby, conditions)
+        return Episode(deployment, feeds, nearby.nonzero()[0], log)
+
+    def _count(self, nearby: Bools, conditions: Conditions) -> tuple[dict[int, Feed], Log]:
+        headcount = Headcount(self.deployment.network, source_of(self.quake), conditions)
+        feeds: dict[int, Feed] = {}
+        unheard_p_s, (fresh,) = self.p_s.copy(), nearby.nonzero()
+        while fresh.size:
+            more = dict(zip(fresh.tolist(), self._feeds(fresh), strict=True))
+            feeds |= more
+            unheard_p_s[fresh] = np.nan
+            fresh = self.order[unheard_p_s[self.order] <= headcount.hear(more)][: len(feeds)]
+        return feeds, headcount.log()
+
+    def _operate(self, nearby: Bools, conditions: Conditions) -> tuple[dict[int, Feed], Log]:
         feeds: dict[int, Feed] = {}
         have = np.zeros(self.order.size, bool)
         wanted = np.ones_like(have) if self.simulator.exhaustive else nearby
@@ -151,10 +168,10 @@ class _Trial:
             (fresh,) = (self._with_hub_mates(wanted) & ~have).nonzero()
             feeds.update(zip(fresh.tolist(), self._feeds(fresh), strict=True))
             have[fresh] = True
-            log = operate(deployment.network, feeds, conditions)
-            missed = self._missed(log, feeds, have, conditions)
+            log = operate(self.deployment.network, feeds, conditions)
+            missed = self._missed(log, feeds, have)
             if missed is None:
-                return Episode(deployment, feeds, nearby.nonzero()[0], log)
+                return feeds, log
             wanted = missed
 
     def _nearby(self) -> Bools:
@@ -174,7 +191,7 @@ class _Trial:
             )
         return nearby
 
-    def _missed(self, log: Log, feeds: dict[int, Feed], have: Bools, conditions: Conditions) -> Bools | None:
+    def _missed(self, log: Log, feeds: dict[int, Feed], have: Bools) -> Bools | None:
         """The stations not yet made that could have changed what the centre did, if there are any."""
         if len(feeds) == have.size or self._hopeless():
             return None
@@ -193,10 +210,6 @@ class _Trial:
         if which.size and self.signals != "arrivals":
             median_g = self.simulator.shaking(self.quake, self.deployment.places[which]).median_pga_g
             wanted[which] = FAR_ABOVE_MEDIAN * G_CM_S2 * median_g >= self.deployment.floor_cm_s2[which]
-        elif which.size and not self.deployment.queues:
-            # These picks are known without making anything, and most would still be on their way.
-            picks_s = dict(zip(which.tolist(), self.p_s[which].tolist(), strict=True))
-            wanted[which] = earliest_news_s(self.deployment.network, picks_s, conditions) <= deadline_s[which]
         return wanted if wanted.any() else None
 
     @staticmethod

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from eewsim.earth.earthquake import Earthquake
 from eewsim.scoring.measurements import measure_stations
+from eewsim.study.costs import earthquake_cost_s
 from eewsim.study.rows import (
     Scores,
     columns_for,
@@ -20,6 +21,8 @@ from eewsim.study.world import World
 
 TASKS_WANTED, MOST_PER_TASK = 64, 100
 """Enough tasks to share out evenly, each short enough to lose. They never depend on the number of workers."""
+SHORTEST_TASK_S = 0.04
+"""Each task costs a message and a file, so cheap earthquakes go together."""
 EARTHQUAKES_FILE = "earthquakes.jsonl"
 _as_json = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -54,7 +57,7 @@ class Chunk(TypedDict):
 
 def tasks_of(world: World) -> Iterator[Task]:
     count = len(world.earthquakes)
-    size = min(max(count // TASKS_WANTED, 1), MOST_PER_TASK)
+    size = min(max(count // TASKS_WANTED, int(SHORTEST_TASK_S / earthquake_cost_s(world)), 1), MOST_PER_TASK)
     for first in range(0, count, size):
         yield Task(first, min(size, count - first))
 
