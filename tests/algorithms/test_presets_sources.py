@@ -55,6 +55,12 @@ def test_jma_keeps_a_first_epicentre_in_its_stations_territory():
     )
 
 
+def test_an_epicentre_held_at_the_locators_reach_is_still_sized_in_any_direction():
+    trial = Trial("jma", [(0, 0)], locator={"distance": {"intercept": 5.0}}, magnitude={"min_s": 1})
+    earthquakes = [quake(6.0, 10 * np.sin(turn), 10 * np.cos(turn)) for turn in range(24)]
+    assert all(trial.run(earthquake) for earthquake in earthquakes)
+
+
 def test_jma_warns_the_public_only_with_a_second_station():
     strong = quake(7.0)
     alone, pair = (Trial("jma", positions).run(strong) for positions in ([(0, 0)], [(0, 0), (25, 0)]))

@@ -23,10 +23,10 @@ def designed(log_gain, resonance_hz=3.0, resonance_gain=1.0):
 
 
 def test_the_equaliser_is_scipys_cascade_of_sections():
-    sections, _, sos = designed(-0.1 * HZ, 2.0, 2.5)
-    samples = np.random.default_rng(1).standard_normal(3000)
-    expected = signal.sosfilt(sos, samples)
-    equaliser.equalise(samples, sections)
+    sections, _, sos = zip(*(designed(-0.1 * lane * HZ, 2.0 + lane, 2.5) for lane in range(4)), strict=True)
+    samples = np.random.default_rng(1).standard_normal((3000, 4))
+    expected = np.transpose([signal.sosfilt(own, column) for own, column in zip(sos, samples.T, strict=True)])
+    equaliser.equalise(samples, np.stack(sections, axis=-1))
     np.testing.assert_allclose(samples, expected, atol=1e-9 * np.abs(expected).max())
 
 

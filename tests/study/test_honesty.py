@@ -24,7 +24,10 @@ def episode_of(folder, **keys):
 
 
 def said(log, until_s=np.inf):
-    return [(d.alert_s, repr(d.alert)) for d in log.alerts if d.alert_s < until_s]
+    def shown(alert):  # the centre's map projection may change the last digit of a position
+        return repr(replace(alert, lat=round(alert.lat, 9), lon=round(alert.lon, 9)))
+
+    return [(d.alert_s, shown(d.alert)) for d in log.alerts if d.alert_s < until_s]
 
 
 def with_future_changed(feed, from_s):

@@ -30,8 +30,9 @@ def peaks_at_nodes(model: Attenuation, magnitude: float, depth_km: float, vs30_m
 def between_nodes(values: Floats, distance_km: Floats) -> Floats:
     """Values given at NODES_KM, at other distances."""
     out = np.empty(distance_km.size)
-    for i in range(distance_km.size):
-        position = math.sqrt(math.sqrt(distance_km[i] / FARTHEST_KM)) * (NODES - 1)
-        node = min(int(position), NODES - 2)
-        out[i] = values[node] + (position - node) * (values[node + 1] - values[node])
+    for i in range(out.size):  # a loop of its own, so that it vectorises
+        out[i] = math.sqrt(math.sqrt(distance_km[i] / FARTHEST_KM)) * (NODES - 1)
+    for i in range(out.size):
+        node = min(int(out[i]), NODES - 2)
+        out[i] = values[node] + (out[i] - node) * (values[node + 1] - values[node])
     return out

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ LATE_PICK_S = 1.5
 """A pick may be this much later than its wave."""
 BUSY_S = 20.0
 """A station that triggered this recently, on whatever, may be unable to trigger again."""
+
+BY_TIME = attrgetter("reading.pick_s", "reading.station")
 
 CurrentTo = Callable[[int], float]
 """The time up to which the centre now has a station's data; minus infinity if it has none."""
@@ -127,7 +130,7 @@ class Event:
             self._place(observation)
 
     def earliest(self, count: int) -> list[Observation]:
-        return sorted(self.members.values(), key=lambda o: (o.reading.pick_s, o.reading.station))[:count]
+        return sorted(self.members.values(), key=BY_TIME)[:count]
 
     def neighbours(self) -> list[int]:
         """The stations nearest to the first, nearest first."""

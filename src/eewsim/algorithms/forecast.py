@@ -52,16 +52,20 @@ class FromSource(Forecast):
 
     def distance_km(self, places: Places) -> Floats:
         if not self.length_km:
-            return places.points.distance_km(self.lat, self.lon)
+            return places.distance_km(self.lat, self.lon)
         east_km, north_km = places.points.east_north_km(self.lat, self.lon)
         sin, cos = math.sin(math.radians(self.strike_deg)), math.cos(math.radians(self.strike_deg))
         past_end_km = np.maximum(np.abs(east_km * sin + north_km * cos) - self.length_km / 2, 0.0)
         return np.hypot(past_end_km, east_km * cos - north_km * sin)
 
     def adds_to(self, earlier: Forecast) -> bool:
-        if not isinstance(earlier, FromSource) or self._shape != earlier._shape:
+        if (
+            type(earlier) is not FromSource
+            or self.magnitude > earlier.magnitude
+            or self.factor > earlier.factor
+        ):
             return True
-        return self.magnitude > earlier.magnitude or self.factor > earlier.factor
+        return self._shape != earlier._shape
 
     @property
     def _shape(self) -> tuple[object, ...]:

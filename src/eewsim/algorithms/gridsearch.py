@@ -29,6 +29,9 @@ DEEP_MISFIT = 0.2
 S_COST = 0.3
 """For each pick that is taken for S."""
 FINEST_KM = 0.25
+STEPS = ((1, 0), (-1, 0), (0, 1), (0, -1), (4, 0), (-4, 0))
+"""Along and across, in opposite pairs."""
+_HIGHEST = 1e30
 
 
 def search(
@@ -58,7 +61,11 @@ def search(
 @njit(cache=True, fastmath=True, inline="always")
 def _travel_s(curve: Floats, distance_km: float) -> float:
     node = min(int(distance_km), curve.size - 2)
-    return curve[node] + (distance_km - node) * (curve[node + 1] - curve[node])
+    early_s, late_s = (
+        curve[np.uint64(node)],
+        curve[np.uint64(node + 1)],
+    )  # unsigned, to spare the test for negatives
+    return early_s + (distance_km - node) * (late_s - early_s)
 
 
 @njit(cache=True, fastmath=True, inline="always")
@@ -76,8 +83,12 @@ def _cost(
     picks: Floats,
     silent: Floats,
     origins: Floats,
+    to_beat: float,
 ) -> tuple[float, float, float]:
-    """An epicentre's cost, its origin time and the picks' mean misfit, from 0 to 1. `origins` is room to work in."""
+    """An epicentre's cost, its origin time and the picks' mean misfit, from 0 to 1. `origins` is room to work in.
+
+    Silence only adds to the cost, so it is left out once the cost is known to pass `to_beat`.
+    """
     count, either = picks.shape[0], False
     for i in range(count):
         distance_km = _from_km(picks, i, east_km, north_km)
@@ -99,7 +110,7 @@ def _cost(
     misfit /= count
     cost += 0.5 * max(count - 2, 2) * math.log(LEAST_MISFIT + misfit)
     cost += FAR_COST * math.log(1 + (_from_km(picks, 0, east_km, north_km) / NEAR_KM) ** 2)
-    for i in range(silent.shape[0]):
+    for i in range(silent.shape[0] if cost < to_beat else 0):
         due_s = origin_s + _travel_s(p_s, _from_km(silent, i, east_km, north_km))
         squared = max(0.0, silent[i, 2] - SILENCE_GRACE_S - due_s) ** 2
         cost += SILENCE_COST * squared / (squared + 4 * error_s * error_s)
@@ -142,18 +153,20 @@ def _descend(
     sin, cos = math.sin(turn), math.cos(turn)
     while True:
         error_s = PICK_ERROR_S + max(0.0, step_km - 1.0) / 8.0
-        least = _cost(east_km, north_km, p_s, s_s, error_s, picks, silent, origins)[0]
-        for _ in range(16):
-            from_east_km, from_north_km = east_km, north_km
-            for along, across in ((1, 0), (-1, 0), (0, 1), (0, -1), (4, 0), (-4, 0)):
+        least = _cost(east_km, north_km, p_s, s_s, error_s, picks, silent, origins, _HIGHEST)[0]
+        unmoved, back = 0, -1
+        for trial in range(16 * len(STEPS)):
+            if unmoved == len(STEPS):
+                break
+            way, unmoved = trial % len(STEPS), unmoved + 1
+            if way != back:
+                along, across = STEPS[way]
                 x = east_km + step_km * (along * sin + across * cos)
                 y = north_km + step_km * (along * cos - across * sin)
                 if x * x + y * y <= reach_km * reach_km:
-                    cost = _cost(x, y, p_s, s_s, error_s, picks, silent, origins)[0]
+                    cost = _cost(x, y, p_s, s_s, error_s, picks, silent, origins, least)[0]
                     if cost < least:
-                        least, east_km, north_km = cost, x, y
-            if east_km == from_east_km and north_km == from_north_km:
-                break
+                        least, east_km, north_km, unmoved, back = cost, x, y, 0, way ^ 1
         if step_km <= FINEST_KM:
             return least, east_km, north_km
         step_km /= 2
@@ -175,7 +188,7 @@ def _search(
     best = (math.inf, 0.0, 0.0)
     # Rings that widen with distance, as the picks' power to tell places apart falls.
     for inner_km, outer_km in ((0.0, 12.0), (12.0, 48.0), (48.0, reach_km)):
-        start = (math.inf, 0.0, 0.0)
+        start = (_HIGHEST, 0.0, 0.0)
         radius_km = inner_km
         while radius_km <= min(outer_km, reach_km):
             step_km = max(3.0, 0.3 * radius_km)
@@ -185,7 +198,9 @@ def _search(
                     radius_km * math.sin(2 * math.pi * k / count),
                     radius_km * math.cos(2 * math.pi * k / count),
                 )
-                cost = _cost(x, y, p_s, s_s, PICK_ERROR_S + outer_km / 100.0, picks, silent, origins)[0]
+                cost = _cost(
+                    x, y, p_s, s_s, PICK_ERROR_S + outer_km / 100.0, picks, silent, origins, start[0]
+                )[0]
                 if cost < start[0]:
                     start = (cost, x, y)
             radius_km += step_km
@@ -195,7 +210,9 @@ def _search(
             if found[0] < best[0]:
                 best = found
     depth, level = usual, best
-    poor = _cost(best[1], best[2], p_s, s_s, PICK_ERROR_S, picks, silent, origins)[2] > LEAST_MISFIT
+    poor = (
+        _cost(best[1], best[2], p_s, s_s, PICK_ERROR_S, picks, silent, origins, -_HIGHEST)[2] > LEAST_MISFIT
+    )
     for way in (-1, 1):
         here, worse, index = level, 0, usual + way
         while 0 <= index < depths_km.size and (worse < 2 or poor) and (poor or not reluctance):
@@ -213,11 +230,11 @@ def _search(
                 + DEPTH_COST * abs(math.log((depths_km[index] + 5) / (depths_km[usual] + 5)))
             )
             worse += 1
-            misfit = _cost(here[1], here[2], p_s, s_s, PICK_ERROR_S, picks, silent, origins)[2]
+            misfit = _cost(here[1], here[2], p_s, s_s, PICK_ERROR_S, picks, silent, origins, -_HIGHEST)[2]
             if cost < best[0] and (depths_km[index] < 60 or misfit < DEEP_MISFIT):
                 best, depth, worse = (cost, here[1], here[2]), index, 0
             index += way
     _, origin_s, misfit = _cost(
-        best[1], best[2], p_table[depth], s_table[depth], PICK_ERROR_S, picks, silent, origins
+        best[1], best[2], p_table[depth], s_table[depth], PICK_ERROR_S, picks, silent, origins, -_HIGHEST
     )
     return np.array([best[1], best[2], depth, origin_s, best[0], misfit])

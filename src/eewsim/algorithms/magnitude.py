@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from itertools import starmap
+from operator import mul
 from statistics import median
 from typing import Annotated, Literal
 
@@ -43,7 +45,10 @@ class Screened(Strict):
     """A station counts only once each of these measures has reached its value."""
 
     def is_clear(self, observation: Observation) -> bool:
-        return not any(observation.reading.p_value(name) < least for name, least in self.at_least.items())
+        for name, least in self.at_least.items():  # noqa: SIM110 (a generator takes twice as long)
+            if observation.reading.p_value(name) < least:
+                return False
+        return True
 
 
 class Relation(Screened):
@@ -116,7 +121,7 @@ class Relations(Sizer):
             sized = [row for row in sized if abs(row[0] - middle) <= self.outlier] or sized
         if not sized:
             return None
-        return Size(math.fsum(m * weight for m, weight in sized) / math.fsum(weight for _, weight in sized))
+        return Size(math.fsum(starmap(mul, sized)) / math.fsum([weight for _, weight in sized]))
 
     def station_magnitude(self, observation: Observation) -> float:
         """NaN until the station has enough data."""

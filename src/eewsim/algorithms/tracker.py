@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from eewsim.algorithms.decision import Evidence, Verdict
-from eewsim.algorithms.events import CurrentTo, Event, Observation, Size
+from eewsim.algorithms.events import BY_TIME, CurrentTo, Event, Observation, Size
 from eewsim.algorithms.knowledge import Knowledge
 from eewsim.algorithms.messages import Alert, Reading
 from eewsim.algorithms.system import System
@@ -19,6 +19,8 @@ SAME_SHAKING_S = 60.0
 STRAY_KM = 90.0
 """A pick this far off that does not fit leaves an event when it alerts."""
 CROWDED_POOL = 500
+ROUNDING_KM = 1e-6
+"""A locator may hold an epicentre at exactly the reach, and rounding must not put it beyond."""
 
 
 class Interest(NamedTuple):
@@ -100,7 +102,8 @@ class Tracker:
             )
         if not last and not all(check.accepts_event(event, counted) for check in system.checks.values()):
             return None
-        full = sum(0 < system.plan.p_window_s <= o.reading.p_seconds + 1e-6 for o in near)
+        window_s = system.plan.p_window_s
+        full = sum([0 < window_s <= o.reading.p_seconds + 1e-6 for o in near])
         verdict = system.decision.verdict(
             Evidence(event, near, full, system.min_stations, system.min_magnitude)
         )
@@ -108,11 +111,11 @@ class Tracker:
         forecast = system.shaking.forecast(event, near) if verdict else None
         if verdict is None or forecast is None:
             return None
-        if last and (forecast, verdict.level, len(counted), full) == (
-            last.forecast,
-            last.level,
+        if last and (len(counted), full, verdict.level, forecast) == (
             last.stations,
             last.full_windows,
+            last.level,
+            last.forecast,
         ):
             return None
         identity = (last.number, "update") if last else self._identify(event)
@@ -134,7 +137,7 @@ class Tracker:
             size.high,
             *verdict,
             forecast,
-            tuple((o.reading.station, o.reading.pick_s) for o in counted),
+            tuple([o.reading[:2] for o in counted]),
         )
         if not last:
             self._refill_pool(event)
@@ -202,7 +205,7 @@ class Tracker:
             event = placed
             self._join(event, [observation])
         else:
-            joining = sorted(placed, key=lambda o: (o.reading.pick_s, o.reading.station))
+            joining = sorted(placed, key=BY_TIME)
             event = Event(joining[0].reading, self.knowledge, self.current_to, self._heard)
             if any(e.hypocentre and e.fitting >= 4 and in_wake(e, *joining[0].reading[:2]) for e in around):
                 self._echoes.add(event)
@@ -227,7 +230,7 @@ class Tracker:
         """Whether a pick is among those that locate its event."""
         locator, pick_s = self.system.locator, observation.reading.pick_s
         count = max(locator.max_picks, self.system.min_stations) if locator and not event.pinned else 0
-        return sum(o.reading.pick_s < pick_s for o in event.members.values()) < count
+        return sum([o.reading.pick_s < pick_s for o in event.members.values()]) < count
 
     def _locate(self, event: Event, now_s: float) -> None:
         """Locate an event, and once more if it then explains picks that were waiting."""
@@ -265,16 +268,16 @@ class Tracker:
         fitting = [o for o in event.members.values() if o.fits]
         if event.hypocentre is None or not fitting:
             return fitting, fitting
-        nearest_km = min(o.epicentral_km for o in fitting)
+        nearest_km = min([o.epicentral_km for o in fitting]) - ROUNDING_KM
         reach_km = next((km for km in self.system.reach_km if km >= nearest_km), self.system.reach_km[-1])
         self._reviewed_s.setdefault(event, {})[event.lat, event.lon, reach_km] = now_s
-        near = [o for o in fitting if o.epicentral_km <= reach_km]
+        near = [o for o in fitting if o.epicentral_km <= reach_km + ROUNDING_KM]
         if len(near) == len(fitting):
             return near, near
         earliest = event.earliest(
             max(self.system.locator.max_picks if self.system.locator else 0, self.system.min_stations)
         )
-        return near, near + [o for o in earliest if o.fits and o.epicentral_km > reach_km]
+        return near, near + [o for o in earliest if o.fits and o.epicentral_km > reach_km + ROUNDING_KM]
 
     def _identify(self, event: Event) -> tuple[int, Literal["new", "update"]] | None:
         """The number of an event's first alert: a new one, an earlier event's, or None if it only echoes that one."""

@@ -60,7 +60,7 @@ def destination(
 def wrap_lon(lon: ArrayLike) -> Floats:
     """Longitudes in -180..180. Those already there keep every digit."""
     if isinstance(lon, float) and abs(lon) <= 180.0:
-        return np.float64(lon)  # type: ignore[return-value]
+        return np.float64(lon)
     lon = np.asarray(lon, dtype=float)
     return np.where(np.abs(lon) <= 180.0, lon, (lon + 180.0) % 360.0 - 180.0)[()]
 

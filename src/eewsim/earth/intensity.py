@@ -21,8 +21,8 @@ def _log10(motion: ArrayLike) -> Floats:
 
 
 def _mmi(motion: ArrayLike, segments: _Segments) -> Floats:
-    y = _log10(motion)
-    return _along_segments(y.astype(float).ravel(), *segments).reshape(y.shape)[()]
+    y = _log10(np.asarray(motion, float))
+    return _along_segments(y.ravel(), *segments).reshape(y.shape)[()]
 
 
 @njit(cache=True)

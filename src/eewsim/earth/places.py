@@ -40,6 +40,17 @@ class Places:
         """The Vs30 of every place, if they all have the same."""
         return float(self.vs30_m_s[0]) if len(self) and np.ptp(self.vs30_m_s) == 0 else None
 
+    def distance_km(self, lat: float, lon: float) -> Floats:
+        """Not to be changed. The last answer is kept, since an alert's updates seldom move its epicentre."""
+        if (distance_km := self._last.get((lat, lon))) is None:
+            self._last.clear()
+            distance_km = self._last[lat, lon] = self.points.distance_km(lat, lon)
+        return distance_km
+
+    @cached_property
+    def _last(self) -> dict[tuple[float, float], Floats]:
+        return {}
+
     def __len__(self) -> int:
         return len(self.points)
 

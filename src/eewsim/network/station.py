@@ -34,7 +34,8 @@ class Parcel(NamedTuple):
 def report(env: simpy.Environment, parcels: list[Parcel], send: Callable[[Parcel], None]) -> Process:
     """Send each reading of a pick when its data are in hand and its packet is full."""
     for parcel in parcels:
-        yield env.timeout(max(0.0, parcel.sent_s - env.now))
+        wait_s = parcel.sent_s - env.now
+        yield simpy.Timeout(env, wait_s if wait_s > 0 else 0.0)
         send(parcel)
 
 

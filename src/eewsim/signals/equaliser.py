@@ -4,12 +4,13 @@ Every section is minimum phase, so the filter delays an onset no more than its a
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats
-from eewsim.processing.filters import FUSED
+from eewsim.processing.lanes import WIDTH, lanes, load, store
 
 RATE_HZ = 100.0
 FREQUENCIES_HZ = np.geomspace(0.04, 32.0, 24)
@@ -59,23 +60,24 @@ def _section(zero: float, zero_damping: float, pole: float, pole_damping: float,
 
 @njit(cache=True)
 def equalise(samples: Floats, sections: Floats) -> None:
-    """Filter in place, from rest."""
+    """Filter WIDTH columns in place, from rest. `sections` holds each column's own along its last axis."""
+    rows, zero = sections.reshape(-1, WIDTH), lanes(0.0, 0.0, 0.0, 0.0)
     # Written out, so that the sections' memories stay in registers and all eight work at once.
-    m0 = m1 = m2 = m3 = m4 = m5 = m6 = m7 = (0.0, 0.0)
+    m0 = m1 = m2 = m3 = m4 = m5 = m6 = m7 = (zero, zero)
     for n in range(len(samples)):
-        x, m0 = _step(sections, 0, m0, samples[n])
-        x, m1 = _step(sections, 1, m1, x)
-        x, m2 = _step(sections, 2, m2, x)
-        x, m3 = _step(sections, 3, m3, x)
-        x, m4 = _step(sections, 4, m4, x)
-        x, m5 = _step(sections, 5, m5, x)
-        x, m6 = _step(sections, 6, m6, x)
-        samples[n], m7 = _step(sections, 7, m7, x)
+        x, m0 = _step(rows, 0, m0, load(samples, n))
+        x, m1 = _step(rows, 1, m1, x)
+        x, m2 = _step(rows, 2, m2, x)
+        x, m3 = _step(rows, 3, m3, x)
+        x, m4 = _step(rows, 4, m4, x)
+        x, m5 = _step(rows, 5, m5, x)
+        x, m6 = _step(rows, 6, m6, x)
+        x, m7 = _step(rows, 7, m7, x)
+        store(samples, n, x)
 
 
-@njit(cache=True, fastmath=FUSED)
-def _step(
-    sections: Floats, k: int, memory: tuple[float, float], x: float
-) -> tuple[float, tuple[float, float]]:
+@njit(cache=True)
+def _step(rows: Floats, k: int, memory: tuple[Any, Any], x: Any) -> tuple[Any, tuple[Any, Any]]:
+    b1, b2, a1, a2 = load(rows, 4 * k), load(rows, 4 * k + 1), load(rows, 4 * k + 2), load(rows, 4 * k + 3)
     y = x + memory[0]
-    return y, (sections[k, 0] * x + memory[1] - sections[k, 2] * y, sections[k, 1] * x - sections[k, 3] * y)
+    return y, (b1 * x + memory[1] - a1 * y, b2 * x - a2 * y)

@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats
+from eewsim.processing.lanes import WIDTH
 from eewsim.randomness import normal_at, subkey
 from eewsim.signals.equaliser import FREQUENCIES_HZ, RATE_HZ, SECTIONS, design, equalise
 from eewsim.signals.radiation import DIRECT_ROWS, SCATTERED_ROWS, radiate
@@ -47,7 +48,7 @@ def seismograms(
 ) -> None:
     """Write each trace's components, one after another, into `out`, which starts as zeros."""
     medium = media[0]
-    sections = np.empty((SECTIONS, 4))
+    sections, factors = np.zeros((SECTIONS, 4, WIDTH)), np.empty(3)
     loss_per_km, log_gain = np.empty(len(FREQUENCIES_HZ)), np.empty(len(FREQUENCIES_HZ))
     for i in range(len(FREQUENCIES_HZ)):
         loss_per_km[i] = medium.loss_per_km * FREQUENCIES_HZ[i] ** medium.loss_exponent
@@ -66,7 +67,7 @@ def seismograms(
         focusing = math.log(10.0) * FOCUSING_SIGMA * normal_at(key, -1)
         strength = coda_strength(distance_km) * 10.0 ** (CODA_SIGMA * normal_at(key, -2))
         corner_hz, decay_s = coda_corner_hz(distance_km), coda_decay_s(distance_km)
-        diffused, samples, factor = np.zeros(2 * count, np.float32), np.empty(count), 0.0
+        diffused, samples = np.zeros(2 * count, np.float32), np.zeros((count, WIDTH))
         for component in range(components):
             if component < 2:  # east shares these with north
                 diffuse(jerk[SCATTERED_ROWS[component]], subkey(key, component), corner_hz, diffused[count:])
@@ -75,18 +76,22 @@ def seismograms(
                     gained = 0.5 * math.log(1 + strength**2 / (1 + (corner_hz / FREQUENCIES_HZ[i]) ** 2))
                     lost = LOSS[component] * loss_per_km[i] * distance_km
                     log_gain[i] = site.log_gain[component, i] + focusing - lost - gained
-                factor = design(log_gain, site.resonance_hz[component], site.resonance_gain, sections)
+                resonance = site.resonance_hz[component], site.resonance_gain
+                factors[component] = design(log_gain, *resonance, sections[:, :, component])
+            else:
+                factors[2], sections[:, :, 2] = factors[1], sections[:, :, 1]
 
             coda = np.zeros(count, np.float32)
             add_echoes(diffused, subkey(key, 2 + component), strength, decay_s, coda)
             direct_jerk, direct = jerk[DIRECT_ROWS[component]], 0.0
             for n in range(count):
                 direct += direct_jerk[n]
-                samples[n] = direct + coda[n]
-            equalise(samples, sections)
+                samples[n, component] = direct + coda[n]
+        equalise(samples, sections)
 
-            wanted = samples[max(trace.first - onset, 0) :]
+        wanted = samples[max(trace.first - onset, 0) :]
+        for component in range(components):
             end = trace.offset + (component + 1) * trace.count
-            row = out[end - len(wanted) : end]
+            row, factor = out[end - len(wanted) : end], factors[component]
             for n in range(len(wanted)):
-                row[n] = factor * wanted[n]
+                row[n] = factor * wanted[n, component]

@@ -102,9 +102,13 @@ class Run:
     def notices(self, network: str, event_id: str) -> list[Notice]:
         """An earthquake's alerts and updates, each with its forecast."""
         import_parts()
-        rows = self._table("alerts").iloc[self._alert_rows.get((network, event_id), [])]
-        columns = ("alert_s", "forecast", "audience", "alert_id", "status")
-        alerts = list(zip(*(rows[column].tolist() for column in columns), strict=True))
+        if (rows := self._alert_rows.get((network, event_id))) is None:
+            return []
+        # Slicing a column costs far less than taking rows from the table.
+        span = list(
+            zip(*(column[rows[0] : rows[-1] + 1].tolist() for column in self._notice_columns), strict=True)
+        )
+        alerts = [span[row] for row in (rows - rows[0]).tolist()]
         cancelled = {alert_id for *_, alert_id, status in alerts if status == "cancel"}
         return [
             Notice(alert_s, Forecast.model_validate(json.loads(forecast)), audience, alert_id in cancelled)
@@ -140,6 +144,13 @@ class Run:
     @cached_property
     def _positions(self) -> dict[str, int]:
         return {event_id: index for index, event_id in enumerate(self._table("events")["event_id"].unique())}
+
+    @cached_property
+    def _notice_columns(self) -> list[Any]:
+        return [
+            self._table("alerts")[name].array
+            for name in ("alert_s", "forecast", "audience", "alert_id", "status")
+        ]
 
     @cached_property
     def _alert_rows(self) -> dict[Any, Any]:
