@@ -44,19 +44,24 @@ def earthquake_timer(*overrides: str) -> Callable[[], float]:
     return timed
 
 
-def map_cell_s(folder: Path) -> tuple[float, float]:
-    """A cell of the map of alert time by epicentre; and a cell of the regional warning maps, for one earthquake."""
+def map_cell_s(folder: Path) -> dict[str, float]:
     run = eewsim.run(
         eewsim.load_scenario(SCENARIO, ["signals=arrivals"]), folder / "maps", figures=False, workers=1
     )
     survey, network = Survey(run), run.networks[0]
     by_epicentre_s = cpu_s(lambda: Coverage(survey, network).alert_s) / Coverage(survey, network).alert_s.size
     cells = region_layers(survey, [network])[network][0].values.size
-    regional_s = cpu_s(lambda: region_layers(Survey(run), [network]), 1)
-    return by_epicentre_s, regional_s / cells / len(run.world.earthquakes)
+    regional_s = cpu_s(lambda: region_layers(Survey(run), [network]), 3)
+    count = len(run.world.earthquakes)
+    return {
+        "alert time by epicentre": by_epicentre_s,
+        "regional warning, for each earthquake": regional_s / cells / count,
+        f"regional warning, for all {count} earthquakes": regional_s / cells,
+    }
 
 
 def kernel_sample_s() -> float:
+    """The baseline's chain through the functions that a run uses. The trigger has a high-pass of its own besides."""
     records = [
         Record(0.0, RATE_HZ, "acceleration", row[None].astype(np.float32)) for row in baselines.records()
     ]
@@ -67,19 +72,19 @@ def kernel_sample_s() -> float:
             ground_motion(record.samples[0], baselines.SAMPLES, "acceleration", RATE_HZ, 0.075, 3.0)
         trigger.samples_of_each(records)
 
-    return cpu_s(process, 30) / (baselines.TRACES * baselines.SAMPLES)
+    return cpu_s(process, 100) / (baselines.TRACES * baselines.SAMPLES)
 
 
-def side_by_side(ours: Callable[[], float], baseline: Callable[[], float]) -> tuple[float, float]:
+def side_by_side(ours: Callable[[], float], baseline: Callable[[], float], turns: int) -> tuple[float, float]:
     """The least of each, timed in turn, since a shared machine's speed drifts."""
-    rounds = [(ours(), baseline()) for _ in range(3)]
+    rounds = [(ours(), baseline()) for _ in range(turns)]
     return min(one for one, _ in rounds), min(other for _, other in rounds)
 
 
 def show(what: str, ours: float, baseline: float, unit: str, against: str) -> None:
     scale = {"ms": 1e3, "µs": 1e6, "ns": 1e9}[unit]
     print(
-        f"| {what} | {ours * scale:.3g} {unit} | {against}: {baseline * scale:,.3g} {unit} | {baseline / ours:,.1f} |",
+        f"| {what} | {ours * scale:.3g} {unit} | {against}: {baseline * scale:,.1f} {unit} | {baseline / ours:,.1f} |",
         flush=True,
     )
 
@@ -98,23 +103,19 @@ def main() -> None:
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}, {SCENARIO.name}")
     print("Processor time on one core, the least of several repeats after a warm-up.\n")
     print("| Work | eewsim | Baseline | Times faster |\n|---|---|---|---|")
-    timings = side_by_side(earthquake_timer(), baselines.obspy_earthquake_s)
+    timings = side_by_side(earthquake_timer(), baselines.obspy_earthquake_s, 4)
     show("Earthquake, waveforms", *timings, "ms", "ObsPy processing alone")
     ours_s, taup_s = side_by_side(
-        earthquake_timer("signals=arrivals", "population=none"), baselines.taup_earthquake_s
+        earthquake_timer("signals=arrivals", "population=none"), baselines.taup_earthquake_s, 12
     )
     show("Earthquake, arrivals", ours_s, taup_s, "ms", "two TauP calls")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for what, ours_s in zip(
-            ("Map cell, alert time", "Map cell, regional warning, per earthquake"),
-            map_cell_s(folder),
-            strict=True,
-        ):
-            print(f"| {what} | {ours_s * 1e6:.2g} µs | two TauP calls | {taup_s / ours_s:,.0f} |", flush=True)
+        for what, ours_s in map_cell_s(folder).items():
+            show(f"Map cell, {what}", ours_s, taup_s, "µs", "two TauP calls")
         show(
             "Processing, a sample",
-            *side_by_side(kernel_sample_s, baselines.scipy_sample_s),
+            *side_by_side(kernel_sample_s, baselines.scipy_sample_s, 12),
             "ns",
             "batched SciPy",
         )

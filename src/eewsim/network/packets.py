@@ -89,7 +89,9 @@ def timetable(
 def in_order(sent_s: Floats, arrived_s: Floats) -> Floats:
     """Rows of when each packet was sent, and when it and all before it are in. The lost come last, at infinity."""
     times_s, latest_s = np.empty((2, sent_s.size)), -math.inf
-    kept, lost = 0, np.count_nonzero(arrived_s < math.inf)
+    kept = lost = 0
+    for time_s in arrived_s:
+        lost += time_s < math.inf  # so that it points past those that arrive
     for i in range(sent_s.size):
         if arrived_s[i] < math.inf:
             latest_s = max(latest_s, arrived_s[i])

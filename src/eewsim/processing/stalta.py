@@ -1,7 +1,7 @@
 """The compiled STA/LTA trigger: filters and averages for four stations in step, then the rules for each."""
 
 import math
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,47 +42,41 @@ class Settings(NamedTuple):
 def sta_lta_picks(verticals: list[Floats], settings: Settings) -> list[Ints]:
     """For each trace, a row for each pick: the sample of its onset, and the sample at which it fired."""
     sizes = [vertical.size for vertical in verticals]
+    blocks, starts = max(sizes) // BLOCK + 1, [0, *accumulate(sizes)]
     # A lane runs for as long as its longest companion, on whatever follows its own samples.
-    joined = np.concatenate([*verticals, np.zeros(max(sizes) + BLOCK, np.float32)], dtype=np.float32)
-    picks, ends = _all_picks(joined, np.array(sizes), tuple(settings))
-    return [picks[start:end] for start, end in pairwise([0, *ends.tolist()])]
+    joined = np.concatenate([*verticals, np.zeros(blocks * BLOCK, np.float32)], dtype=np.float32)
+    starts += starts[-1:] * (-len(sizes) % WIDTH)
+    picks, ends = _all_picks(joined, np.array(starts), blocks, tuple(settings))
+    return [picks[start:end] for start, end in pairwise([0, *ends.tolist()[: len(sizes)]])]
 
 
 @njit(cache=True)
-def _all_picks(joined: Floats, sizes: Ints, fields: Any) -> tuple[Ints, Ints]:
-    settings, starts = Settings(*fields), np.cumsum(sizes) - sizes
+def _all_picks(joined: Floats, starts: Ints, most_blocks: int, fields: Any) -> tuple[Ints, Ints]:
+    """The picks of whole groups of WIDTH traces, and where those of each trace end."""
+    settings, length = Settings(*fields), most_blocks * BLOCK
     settle, full = round(SETTLE_S * settings.rate_hz), round(settings.lta_s * settings.rate_hz)
-    picks = np.empty((sizes.sum() // _dead(settings) + sizes.size, 2), np.int64)
-    ends, count = np.empty(sizes.size, np.int64), 0
-    most_blocks = sizes.max() // BLOCK + 1
-    sta, lta = np.empty((most_blocks * BLOCK, WIDTH)), np.empty((most_blocks * BLOCK, WIDTH))
-    stir, unbroken = np.empty((most_blocks, WIDTH)), np.empty((2, min(full, len(sta)), WIDTH))
+    picks = np.empty((joined.size // _dead(settings) + starts.size, 2), np.int64)
+    ends, gaps_end, count = np.empty(starts.size - 1, np.int64), np.empty(WIDTH, np.int64), 0
+    sta, lta, stir = np.empty((length, WIDTH)), np.empty((length, WIDTH)), np.empty((most_blocks, WIDTH))
+    unbroken = np.empty((2, min(full, length), WIDTH))
     for lane in range(WIDTH):
         _weigh(joined[:0], settings, unbroken[:, :, lane])
 
-    for first in range(0, sizes.size, WIDTH):
-        group = np.minimum(np.arange(first, first + WIDTH), sizes.size - 1)
-        traces = [joined[starts[k] : starts[k] + sizes[k]] for k in group]
-        gaps_end = [_after_last_gap(trace) for trace in traces]
-        weights = unbroken
-        if max(gaps_end):
-            weights = np.empty((2, min(max(gaps_end) + settle + full, len(sta)), WIDTH))
-            for lane in range(WIDTH):
-                _weigh(traces[lane], settings, weights[:, :, lane])
-            for lane in range(WIDTH):
-                _bridge(traces[lane][: gaps_end[lane] + 1])
-        blocks = sizes[group].max() // BLOCK + 1
-        _average(joined, starts[group], settings, weights[0], weights[1], sta, lta, stir[:blocks])
-        for lane in range(min(WIDTH, sizes.size - first)):
-            size, unsettled = sizes[first + lane], gaps_end[lane] and gaps_end[lane] + settle
-            count += _apply_rules(
-                sta[:size, lane],
-                lta[:, lane],
-                stir[:, lane],
-                weights[1, :unsettled, lane],
-                settings,
-                picks[count:],
-            )
+    for first in range(0, ends.size, WIDTH):
+        edges, longest, latest_gap = starts[first : first + WIDTH + 1], 0, 0
+        for lane in range(WIDTH):
+            gaps_end[lane] = _after_last_gap(joined[edges[lane] : edges[lane + 1]])
+            longest, latest_gap = max(longest, edges[lane + 1] - edges[lane]), max(latest_gap, gaps_end[lane])
+        weights = np.empty((2, min(latest_gap + settle + full, length), WIDTH)) if latest_gap else unbroken
+        for lane in range(WIDTH if latest_gap else 0):
+            trace = joined[edges[lane] : edges[lane + 1]]
+            _weigh(trace, settings, weights[:, :, lane])
+            _bridge(trace[: gaps_end[lane] + 1])
+        _average(joined, edges, settings, weights[0], weights[1], sta, lta, stir[: longest // BLOCK + 1])
+        for lane in range(WIDTH):
+            own_sta = sta[: edges[lane + 1] - edges[lane], lane]
+            unsettled = weights[1, : gaps_end[lane] + settle if gaps_end[lane] else 0, lane]
+            count += _apply_rules(own_sta, lta[:, lane], stir[:, lane], unsettled, settings, picks[count:])
             ends[first + lane] = count
     return picks, ends
 

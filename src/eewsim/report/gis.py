@@ -3,10 +3,12 @@
 import json
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyogrio
 import rasterio
 import shapely
 from geopandas import GeoDataFrame, points_from_xy
@@ -26,11 +28,23 @@ def write_layers(chart: Chart, folder: Path) -> list[Path]:
     package, geojson, tiff = (folder / f"{chart.layer.name}.{kind}" for kind in ("gpkg", "geojson", "tif"))
     tables = dict(_tables(chart))
     package.unlink(missing_ok=True)
-    for name, table in tables.items():
-        table.to_file(package, layer=name, driver="GPKG", SPATIAL_INDEX="NO", VERSION="1.3")
+    with _not_waiting_for_the_disk():
+        for name, table in tables.items():
+            table.to_file(package, layer=name, driver="GPKG", SPATIAL_INDEX="NO", VERSION="1.3")
     _write_geojson(tables["bands"], geojson)
     _write_tiff(chart, tiff)
     return [package, geojson, tiff]
+
+
+@contextmanager
+def _not_waiting_for_the_disk() -> Iterator[None]:
+    """SQLite would flush after every layer, to guard a file that can be drawn again."""
+    before = pyogrio.get_gdal_config_option("OGR_SQLITE_SYNCHRONOUS")
+    pyogrio.set_gdal_config_options({"OGR_SQLITE_SYNCHRONOUS": False})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_SQLITE_SYNCHRONOUS": before})
 
 
 def in_degrees(frame: Frame, shape: Any) -> Any:

@@ -48,7 +48,8 @@ def seismograms(
 ) -> None:
     """Write each trace's components, one after another, into `out`, which starts as zeros."""
     medium = media[0]
-    sections, factors = np.zeros((SECTIONS, 4, WIDTH)), np.empty(3)
+    own_sections, sections = np.empty((SECTIONS, 4)), np.zeros((SECTIONS, 4, WIDTH))
+    factor, factors = 0.0, np.empty(3)
     loss_per_km, log_gain = np.empty(len(FREQUENCIES_HZ)), np.empty(len(FREQUENCIES_HZ))
     for i in range(len(FREQUENCIES_HZ)):
         loss_per_km[i] = medium.loss_per_km * FREQUENCIES_HZ[i] ** medium.loss_exponent
@@ -76,10 +77,11 @@ def seismograms(
                     gained = 0.5 * math.log(1 + strength**2 / (1 + (corner_hz / FREQUENCIES_HZ[i]) ** 2))
                     lost = LOSS[component] * loss_per_km[i] * distance_km
                     log_gain[i] = site.log_gain[component, i] + focusing - lost - gained
-                resonance = site.resonance_hz[component], site.resonance_gain
-                factors[component] = design(log_gain, *resonance, sections[:, :, component])
-            else:
-                factors[2], sections[:, :, 2] = factors[1], sections[:, :, 1]
+                factor = design(log_gain, site.resonance_hz[component], site.resonance_gain, own_sections)
+            factors[component] = factor
+            for k in range(SECTIONS):
+                for i in range(4):
+                    sections[k, i, component] = own_sections[k, i]
 
             coda = np.zeros(count, np.float32)
             add_echoes(diffused, subkey(key, 2 + component), strength, decay_s, coda)
