@@ -79,8 +79,9 @@ def main(folder: Path) -> None:
         f"150 earthquakes: {few.wall_s:.1f} s, {few.peak_mb:.0f} MB; 1,500: {many.wall_s:.1f} s, {many.peak_mb:.0f} MB"
     )
     print(f"Ten times the stations over ten times the area: {wide.wall_s / few.wall_s:.2f} times as long")
-    two = tables(square(1500), workers=2)
-    print(f"Two workers: {two.wall_s:.1f} s, {many.wall_s / two.wall_s:.2f} times as fast as one", flush=True)
+    minute = square(round(1500 * 60 / many.wall_s))
+    one_s, two_s = map(min, zip(*([tables(minute, n).wall_s for n in (1, 2)] for _ in range(2)), strict=True))
+    print(f"One worker: {one_s:.1f} s; two: {two_s:.1f} s, {one_s / two_s:.2f} times as fast", flush=True)
     if JAPAN.is_file():
         cost = study(folder, japan(folder), "--workers", 1)
         print(

@@ -7,10 +7,14 @@ import sys
 import time
 from pathlib import Path
 
+import cloudpickle
 import pytest
 from studies import grid, network, quakes, write_scenario
 
 import eewsim
+from eewsim.study.simulation import Simulator
+from eewsim.study.workers import perform_all
+from eewsim.study.world import build_world
 
 LINK = {"latency_s": {"median": 0.8, "sigma": 0.5}, "packet_s": 1.0, "loss": 0.02}
 KEYS = {
@@ -76,6 +80,25 @@ def test_workers_from_a_script_with_no_main_guard(scenario, expected, tmp_path):
     )
     subprocess.run([sys.executable, script], check=True, timeout=300)
     assert tables(tmp_path / "out") == expected
+
+
+class Whose:
+    def perform(self, simulator):
+        return os.getpid(), len(simulator.world.earthquakes)
+
+
+def test_two_workers_are_this_process_and_one_other(scenario):
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])  # a worker cannot import the tests
+    simulator, tasks = Simulator(build_world(eewsim.load_scenario(scenario))), [Whose() for _ in range(20)]
+    results = dict(perform_all(simulator, tasks, workers=2))
+    assert results.keys() == set(tasks)
+    assert len(set(results.values())) == 2 and (os.getpid(), 60) in results.values()
+
+
+def test_a_worker_takes_its_world_before_importing_anything_heavy():
+    """Its parent waits until then, for one worker after another."""
+    code = "import sys, eewsim.study.spawned; sys.exit('numpy' in sys.modules or 'pydantic' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_killed_run_is_resumed_unless_its_scenario_has_changed(scenario, expected, tmp_path):

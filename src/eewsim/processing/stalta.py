@@ -22,6 +22,8 @@ STILL_SHAKING, AGAIN_WITHIN_S = 4.0, 2.0
 """A station is still shaking while its LTA stands this many times above what it was before its last pick."""
 BLOCK = 32
 """Samples that the rules pass over at once while all is calm."""
+BATCH_SAMPLES = 150_000
+"""Traces are copied together about this many samples at a time, which bounds the memory for long records."""
 
 
 class Settings(NamedTuple):
@@ -41,6 +43,12 @@ class Settings(NamedTuple):
 
 def sta_lta_picks(verticals: list[Floats], settings: Settings) -> list[Ints]:
     """For each trace, a row for each pick: the sample of its onset, and the sample at which it fired."""
+    batch = WIDTH * max(1, BATCH_SAMPLES // (WIDTH * max(1, *map(len, verticals))))
+    batches = (verticals[first : first + batch] for first in range(0, len(verticals), batch))
+    return [picks for some in batches for picks in _batch_picks(some, settings)]
+
+
+def _batch_picks(verticals: list[Floats], settings: Settings) -> list[Ints]:
     sizes = [vertical.size for vertical in verticals]
     blocks, starts = max(sizes) // BLOCK + 1, [0, *accumulate(sizes)]
     # A lane runs for as long as its longest companion, on whatever follows its own samples.

@@ -9,7 +9,8 @@ from typing import Any
 
 from eewsim.errors import refuse
 from eewsim.study.simulation import Simulator
-from eewsim.study.workers import W, Work
+from eewsim.study.spawned import Work
+from eewsim.study.workers import W
 from eewsim.study.world import World
 from eewsim.version import __version__
 

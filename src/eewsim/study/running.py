@@ -16,9 +16,10 @@ from eewsim.study.output import Output, safe_name
 from eewsim.study.rows import columns_for
 from eewsim.study.simulation import Simulator
 from eewsim.study.snapshot import self_contained
+from eewsim.study.spawned import Work
 from eewsim.study.stored import Run
 from eewsim.study.tasks import Chunk, tasks_of
-from eewsim.study.workers import Work, perform_all
+from eewsim.study.workers import perform_all
 from eewsim.study.world import World
 from eewsim.study.writing import write_run
 from eewsim.version import __version__

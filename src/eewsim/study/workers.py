@@ -1,57 +1,50 @@
 """Tasks spread over this process, this machine's cores, or a Dask cluster. All give the same results."""
 
 import os
-import signal
-import threading
+import pickle
 import time
+from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import closing
-from itertools import islice
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
+from eewsim.study import spawned
+from eewsim.study.costs import estimated_run_s
 from eewsim.study.simulation import Simulator
-from eewsim.study.world import World
+from eewsim.study.spawned import Work
 
 WORTH_WORKERS_S = 8.0
 """Starting workers takes some seconds, so by default less work than this stays in one process."""
-RESTARTS = 3
+SURELY_WORTH_WORKERS_S = 25.0
+"""With this estimate they are started at once, without timing any task first."""
+IN_HAND, RESTARTS = 3, 3
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
 
-
-class Work(Protocol):
-    def perform(self, simulator: Simulator) -> Any: ...
-
-
 W = TypeVar("W", bound=Work)
-
-_simulator: Simulator | None = None
-"""A worker process's own."""
 
 
 def perform_all(
     simulator: Simulator, tasks: Iterable[W], workers: int | None = None, scheduler: str | None = None
 ) -> Generator[tuple[W, Any], None, None]:
     """Each task with its result, in the order in which they finish. `workers` defaults to all cores."""
-    waiting = list(tasks)[::-1]
+    waiting = deque(tasks)
     if scheduler:
         from eewsim.study.cluster import perform_on_cluster
 
-        yield from perform_on_cluster(simulator.world, waiting[::-1], scheduler)
+        yield from perform_on_cluster(simulator.world, list(waiting), scheduler)
         return
     count, done = workers or _cores(), 0
-    while waiting:
-        # The first task compiles the kernels for everyone; the later ones show how long the rest would take.
-        task, started_s = waiting.pop(), time.perf_counter()
+    worth_workers = bool(workers) or estimated_run_s(simulator.world) > SURELY_WORTH_WORKERS_S
+    while waiting and not (worth_workers and count > 1 and len(waiting) > 2):
+        task, started_s = waiting.popleft(), time.perf_counter()
         yield task, task.perform(simulator)
+        # The first task loads the kernels; the later ones show how long the rest would take.
         done += 1
-        left_s = (time.perf_counter() - started_s) * len(waiting)
-        if count > 1 and len(waiting) > 1 and (workers or (done > 1 and left_s > WORTH_WORKERS_S)):
-            with closing(_in_processes(simulator.world, waiting[::-1], min(count, len(waiting)))) as results:
-                yield from results
-            return
+        worth_workers |= done > 1 and (time.perf_counter() - started_s) * len(waiting) > WORTH_WORKERS_S
+    if waiting:
+        yield from _with_helpers(simulator, waiting, min(count, len(waiting) - 1) - 1)
 
 
 def _cores() -> int:
@@ -60,48 +53,48 @@ def _cores() -> int:
     return int(loky.cpu_count())
 
 
-def _in_processes(world: World, tasks: list[W], count: int) -> Generator[tuple[W, Any], None, None]:
-    """Loky spawns its workers on every system, and unlike multiprocessing does not run the caller's script again."""
-    from loky import ProcessPoolExecutor
+def _with_helpers(
+    simulator: Simulator, waiting: deque[W], helpers: int
+) -> Generator[tuple[W, Any], None, None]:
+    """This process works too, since it is ready seconds before any other.
 
-    unfinished = dict(enumerate(tasks))
+    Loky spawns its workers on every system, and unlike multiprocessing does not run the caller's script again.
+    """
+    from loky import ProcessPoolExecutor
+    from threadpoolctl import ThreadpoolController
+
+    threads, world = ThreadpoolController(), pickle.dumps(simulator.world)
+
+    def perform_here() -> tuple[W, Any]:
+        task = waiting.popleft()
+        with threads.limit(limits=1):
+            return task, task.perform(simulator)
+
     for attempt in range(RESTARTS + 1):
         pool = ProcessPoolExecutor(
-            count, initializer=_start_worker, initargs=(world, os.getpid()), env=ONE_THREAD
+            helpers, initializer=spawned.start, initargs=(world, os.getpid()), env=ONE_THREAD
         )
-        queue = iter(list(unfinished.items()))
-        running: dict[Future[Any], int] = {}
+        running: dict[Future[Any], W] = {}
         try:
-            while unfinished:
-                for number, task in islice(queue, 3 * count - len(running)):
-                    running[pool.submit(_perform, task)] = number
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+            pool.submit(os.getpid)  # they start up while the first task compiles the kernels for everyone
+            yield perform_here()
+            while waiting or running:
+                # Each helper has tasks in hand for while this process is busy, but fewer towards the end.
+                while waiting and len(running) < helpers * min(IN_HAND, 1 + len(waiting) // (helpers + 1)):
+                    future = pool.submit(spawned.perform, waiting[0])
+                    running[future] = waiting.popleft()
+                finished = wait(running, 0 if waiting else None, FIRST_COMPLETED).done
+                for future in finished:
                     result = future.result()
-                    yield unfinished.pop(running.pop(future)), result
+                    yield running.pop(future), result
+                if waiting and not finished:
+                    yield perform_here()
             return
         except BrokenExecutor as error:
+            waiting.extend(running.values())
             if attempt == RESTARTS:
                 raise RuntimeError(
                     "workers keep dying, perhaps for lack of memory; try fewer with --workers"
                 ) from error
         finally:
-            pool.shutdown(wait=True, kill_workers=bool(unfinished))
-
-
-def _start_worker(world: World, parent: int) -> None:
-    global _simulator
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-    _simulator = Simulator(world)
-
-
-def _leave_with(parent: int) -> None:
-    """A worker whose parent was killed would otherwise wait for ever."""
-    while os.name == "nt" or os.getppid() == parent:
-        time.sleep(1.0)
-    os._exit(1)
-
-
-def _perform(task: Work) -> Any:
-    assert _simulator is not None
-    return task.perform(_simulator)
+            pool.shutdown(wait=True, kill_workers=bool(waiting or running))
