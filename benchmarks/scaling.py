@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -80,8 +81,12 @@ def main(folder: Path) -> None:
     )
     print(f"Ten times the stations over ten times the area: {wide.wall_s / few.wall_s:.2f} times as long")
     minute = square(round(1500 * 60 / many.wall_s))
-    one_s, two_s = map(min, zip(*([tables(minute, n).wall_s for n in (1, 2)] for _ in range(2)), strict=True))
-    print(f"One worker: {one_s:.1f} s; two: {two_s:.1f} s, {one_s / two_s:.2f} times as fast", flush=True)
+    one_s, two_s = tables(minute).wall_s, tables(minute, workers=2).wall_s
+    print(f"One worker: {one_s:.1f} s; two: {two_s:.1f} s, {one_s / two_s:.2f} times as fast")
+    with ThreadPoolExecutor() as pool:  # a shared machine's two cores may be worth less than two
+        words = "run", folder / "study.yaml", "--no-figures", "--workers", 1, "-o"
+        both_s = max(pool.map(lambda name: command(*words, folder / name).wall_s, "ab"))
+    print(f"The machine's own limit, from two such runs at once: {2 * one_s / both_s:.2f}", flush=True)
     if JAPAN.is_file():
         cost = study(folder, japan(folder), "--workers", 1)
         print(

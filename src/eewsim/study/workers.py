@@ -44,6 +44,7 @@ def perform_all(
         done += 1
         worth_workers |= done > 1 and (time.perf_counter() - started_s) * len(waiting) > WORTH_WORKERS_S
     if waiting:
+        waiting.reverse()  # the last are the largest earthquakes, and ending on them would leave cores idle
         yield from _with_helpers(simulator, waiting, min(count, len(waiting) - 1) - 1)
 
 
