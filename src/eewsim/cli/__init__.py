@@ -1,5 +1,7 @@
 """The command line: arguments, progress and messages."""
 
+import atexit
+import gc
 import os
 import sys
 import traceback
@@ -18,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the terminal cannot show must not stop a run
             stream.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # looking through every library for garbage would hold up the exit by a second
     given = list(sys.argv[1:] if arguments is None else arguments)
     end = given.index("--") if "--" in given else len(given)
     debug = "--debug" in given[:end]

@@ -3,6 +3,8 @@
 Its parent must wait while it imports this module, so the simulator is imported only once it has its world.
 """
 
+import atexit
+import gc
 import os
 import pickle
 import signal
@@ -25,9 +27,13 @@ def start(pickled_world: bytes, parent: int) -> None:
     global _simulator
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    gc.disable()  # what loads now lasts to the end, so looking through it for garbage is wasted
     from eewsim.study.simulation import Simulator
 
     _simulator = Simulator(pickle.loads(pickled_world))
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)
 
 
 def perform(task: Work) -> Any:
