@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 
 from eewsim.algorithms.magnitude.estimator import NEAREST_KM
 from eewsim.algorithms.magnitude.perceptron import WEIGHTS_FILE, inputs_of
-from eewsim.algorithms.messages import Reading
 from eewsim.algorithms.presets.building import FOLDER, build_systems
+from eewsim.algorithms.readings import Reading
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats
 from eewsim.earth.geography.geodesy import destination

@@ -14,9 +14,9 @@ from studies import grid as grid_group
 from studies import network, quake, quakes, run_study
 
 import eewsim
-from eewsim.algorithms.events import Observation
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.observations import Observation
 from eewsim.algorithms.presets.building import build_systems, check_algorithm, preset_names
+from eewsim.algorithms.readings import Reading
 from eewsim.cli import main
 from eewsim.earth.geography.places import Places
 from eewsim.earth.shaking.groundmotion import bjf97_pga_g, bssa14
@@ -51,9 +51,8 @@ def method(preset, **keys):
 def seen(system, seconds=4.0, depth_km=10.0, **values):
     ticks = round(10 * seconds) + 1
     series = np.array([np.full(ticks, values.get(name, np.nan)) for name in system.measures])
-    return Observation(
-        Reading(0, 0.0, system.plan.rows, series, ticks - 1), None, 40.0, math.hypot(40, depth_km)
-    )
+    reading = Reading(0, 0.0, system.plan.rows, series, ticks - 1)
+    return Observation.of(reading, epicentral_km=40.0, hypocentral_km=math.hypot(40, depth_km))
 
 
 def measured(measure, samples, quantity="velocity", rate_hz=100.0):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from preset_trials import Trial, grid, places, quake
 
-from eewsim.algorithms.messages import Reading
 from eewsim.algorithms.presets.building import check_algorithm
+from eewsim.algorithms.readings import NEVER, MeasuredPick, Readings
 from eewsim.algorithms.shaking.forecast import AroundStations, Everywhere
 from eewsim.algorithms.tracker import Tracker
 
@@ -19,12 +19,18 @@ class Desk:
         network = Trial(preset, [(40.0 * k, 0.0) for k in range(6)], station=station, **keys)
         network = network.simulator.deployments[0].network
         (self.system,) = network.systems
-        self.tracker = Tracker(self.system, network.network_model, lambda station: 0.0)
+        self.network_model, self.picks = network.network_model, []
 
     def tell(self, station, pick_s, **values):
+        """The centre's answer to one more pick."""
         series = np.array([[values.get(name, 0.0)] * 31 for name in self.system.measures])
-        event = self.tracker.receive(Reading(station, pick_s, self.system.plan.rows, series, 30), pick_s + 3)
-        return event and self.tracker.review(event, pick_s + 3)
+        self.picks.append(MeasuredPick(station, pick_s, series, 30, NEVER, None))
+        readings = Readings(self.system.plan.rows, self.picks)
+        tracker = Tracker(self.system, self.network_model, readings, lambda station: 0.0)
+        for number, pick in enumerate(self.picks):
+            event = tracker.receive(number, 30, pick.pick_s + 3)
+            alert = event and tracker.review(event, pick.pick_s + 3)
+        return alert
 
 
 def highest_mmi(alerts, where):

@@ -1,16 +1,18 @@
 import numpy as np
 import pytest
 
-from eewsim.algorithms.events import Observation
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.observations import Observation, Observations
 from eewsim.algorithms.presets.building import build_systems, check_algorithm, preset_names, spelled_out
+from eewsim.algorithms.readings import Reading
 
 
 def observation(system, seconds, epicentral_km=50.0, s_minus_p_s=9.0, clipped=False, **series):
     ticks = round(10 * seconds) + 1
     values = np.array([np.broadcast_to(series.get(name, np.nan), 41)[:ticks] for name in system.measures])
     reading = Reading(0, 0.0, system.plan.rows, values, ticks - 1, clipped)
-    return Observation(reading, None, epicentral_km, epicentral_km, s_minus_p_s)
+    return Observation.of(
+        reading, epicentral_km=epicentral_km, hypocentral_km=epicentral_km, s_minus_p_s=s_minus_p_s
+    )
 
 
 @pytest.mark.parametrize(
@@ -33,7 +35,7 @@ def test_allens_worked_values(seconds, low_hz, high_hz, magnitude):
 def test_allens_low_relation_gives_5_5_before_the_switch():
     (system,) = build_systems({"preset": "elarms-2004"})
     seen = observation(system, 2, tau_p_low_s=1 / 1.78)
-    assert system.magnitude.relations["low"].magnitude(seen) == pytest.approx(5.5, abs=0.05)
+    assert system.magnitude.relations["low"].magnitudes(Observations([seen])) == pytest.approx(5.5, abs=0.05)
 
 
 def test_tsangs_estimate_is_the_mean_of_two_relations_and_ends_at_the_s_wave():

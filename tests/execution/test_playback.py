@@ -86,7 +86,7 @@ def test_packets_arrive_when_the_runs_did(played):
     listed = pd.read_csv(folder / "out/faulty/one/playback.csv")
     _, episode = Simulator(run.world).episodes(run.earthquake("one"))
     stations, checked = episode.deployment.design.stations, set()
-    for message in episode.log.pick_messages[0]:
+    for message in episode.log.centres[0].messages:
         code = stations[message.reading.station].code
         own = listed[listed["channel"] == f"SY.{code}..HNZ"]
         if code in ("BBB", "DDD") and message.sent_s < own["end_s"].max():

@@ -134,7 +134,7 @@ def test_packets_queue_only_when_strong_shaking_fills_the_bandwidth(tmp_path, sh
     )
     episodes = [next(Simulator(world).episodes(earthquake)) for earthquake in world.earthquakes]
     small_s, large_s = (
-        max(p.arrives_s - p.sent_s for p in episode.log.pick_messages[0]) for episode in episodes
+        max(p.arrives_s - p.sent_s for p in episode.log.centres[0].messages) for episode in episodes
     )
     assert small_s < 1.5
     assert large_s > 4
@@ -144,9 +144,9 @@ def test_a_drifting_clock_errs_by_up_to_its_drift_between_settings(tmp_path):
     defects = {"clock_offset_s": 1.0, "clock_drift_s_per_day": 0.1, "clock_set_days": 20}
     networks = {"net": network({**ONE_STATION, "defects": defects})}
     world = make_world(tmp_path, networks=networks, earthquakes=[quakes(200)], **GEOMETRY)
-    simulator = Simulator(world)
+    simulator = Simulator(world, exhaustive=True)
     pick_messages = [
-        next(simulator.episodes(earthquake)).log.pick_messages[0][0] for earthquake in world.earthquakes
+        next(simulator.episodes(earthquake)).log.centres[0].messages[0] for earthquake in world.earthquakes
     ]
     assert (
         stats.kstest([p.reading.pick_s - p.pick_s for p in pick_messages], stats.uniform(1, 2).cdf).pvalue

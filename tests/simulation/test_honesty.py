@@ -37,8 +37,14 @@ def with_future_changed(feed, from_s):
 
 
 def test_rule_1_the_centre_has_nothing_but_messages_that_have_arrived(tmp_path, monkeypatch):
-    received, receive = [], Tracker.receive
-    monkeypatch.setattr(Tracker, "receive", lambda *args: (received.append(args[1:]), receive(*args))[1])
+    received, review = [], Tracker.review
+
+    def noting_all_it_has(tracker, event, now_s):
+        heard = np.flatnonzero(tracker.readings.last_tick >= 0)
+        received.extend((tracker.readings[pick], now_s) for pick in heard)
+        return review(tracker, event, now_s)
+
+    monkeypatch.setattr(Tracker, "review", noting_all_it_has)
     slow = network(grid(telemetry={"latency_s": 3.0, "packet_s": 1.0}))
     episode, conditions = episode_of(tmp_path, networks={"net": slow}, travel_time_error_scale=0)
     assert len(received) > 50
@@ -70,10 +76,11 @@ def test_rule_2_cutting_every_record_leaves_all_earlier_messages_unchanged(tmp_p
     episode, conditions = episode_of(tmp_path, **keys)
 
     def messages(feeds, before_s):
-        (pick_messages,) = operate(episode.deployment.network, feeds, conditions).pick_messages
+        centres = operate(episode.deployment.network, feeds, conditions).centres
         return [
             (p.sent_s, p.reading[:2], p.reading.series.tobytes(), p.reading[4:])
-            for p in pick_messages
+            for centre in centres
+            for p in centre.messages
             if p.sent_s < before_s
         ]
 

@@ -48,7 +48,7 @@ def test_strays_trigger_stations_but_are_no_warning_of_the_earthquake(tmp_path):
     keys = {"earthquakes": [quakes(6, 6.0, 6.5)], "algorithm": {"preset": "jma"}}
     world = make_world(tmp_path, disturbances={"local": {"per_station_day": 200}}, **keys)
     logs = [next(Simulator(world).episodes(q)).log for q in world.earthquakes]
-    assert sum(message.pick_s < 0 for log in logs for message in log.pick_messages[0]) > 0
+    assert sum(message.pick_s < 0 for log in logs for message in log.centres[0].messages) > 0
     assert all(log.alerts and log.alerts[0].alert_s > 0 for log in logs)
 
 

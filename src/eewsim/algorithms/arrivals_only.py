@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
+from eewsim.algorithms.events import Event, Hypocentre, Size
 from eewsim.algorithms.location.locator import Locator
 from eewsim.algorithms.magnitude.estimator import Sizer
+from eewsim.algorithms.observations import Observation, Observations
 from eewsim.algorithms.shaking.forecast import Forecast, Perfect
 from eewsim.algorithms.shaking.prediction import Predictor
 
@@ -41,5 +42,5 @@ class GivenShaking(Predictor):
 
     kind: Literal["given"] = "given"
 
-    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast:
+    def forecast(self, event: Event, observations: Observations) -> Forecast:
         return PERFECT

@@ -1,17 +1,18 @@
 """The centre's picture of one earthquake, built from readings alone."""
 
 import math
+from bisect import insort
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from eewsim.algorithms.messages import Alert, Reading
+from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.network_model import NetworkModel
 from eewsim.algorithms.non_triggering import PatchyNetworkModel, is_noisy, sure_magnitude
+from eewsim.algorithms.observations import Observation, Observations
 from eewsim.arrays import Floats
 from eewsim.earth.geography.geodesy import LocalFrame
 
@@ -22,7 +23,7 @@ LATE_PICK_S = 1.5
 BUSY_S = 20.0
 """A station that triggered this recently, on whatever, may be unable to trigger again."""
 
-BY_TIME = attrgetter("reading.pick_s", "reading.station")
+BY_TIME = attrgetter("pick_s", "station")
 
 CurrentTo = Callable[[int], float]
 """The time up to which the centre now has a station's data; minus infinity if it has none."""
@@ -49,26 +50,14 @@ class Size(NamedTuple):
     strike_deg: float = 0.0
 
 
-@dataclass(slots=True, eq=False)
-class Observation:
-    """A pick as seen from the hypocentre that the centre holds."""
+class Counted(NamedTuple):
+    """The members of an event that a review goes by."""
 
-    reading: Reading
-    event: "Event | None" = None
-    epicentral_km: float = math.nan
-    hypocentral_km: float = math.nan
-    s_minus_p_s: float = math.inf
-    residual_s: float = 0.0
-    fits: bool = True
-    vs30_m_s: float = math.nan
-    sized: tuple[float, float] | None = None
-    """The station's magnitude and its weight, kept until its P data or the hypocentre change."""
-    phase: Literal["P", "S"] = "P"
-    """Only a noisy sensor's pick is ever taken for S."""
-    peak: float = math.nan
-    """The method's measure of amplitude so far, in the P window."""
-    previous_peak: float = math.nan
-    """The largest of the same among the station's recent picks."""
+    near: Observations
+    """Those that fit, and are near enough to size the event."""
+    all: Observations
+    """Those, and any of the earliest that fit but lie farther off."""
+    reach_km: float | None
 
 
 class Event:
@@ -76,7 +65,7 @@ class Event:
 
     def __init__(
         self,
-        first: Reading,
+        first: Observation,
         network_model: NetworkModel,
         current_to: CurrentTo,
         heard: Mapping[int, Sequence[Observation]] | None = None,
@@ -103,30 +92,42 @@ class Event:
         self.closed = False
         self.pinned = False
         """It carries on another event's alert, and is not located again."""
+        self.fitting = 0
+        """How many of its picks agree with its hypocentre."""
+        self.counted: Counted | None = None
+        """Kept from one review to the next, until its members or its hypocentre change."""
+        self._by_time: list[Observation] = []
+        self._expected: dict[int, tuple[float, float, float]] = {}
         self._neighbours: list[int] | None = None
         self._around: list[int] | None = None
 
-    @property
-    def fitting(self) -> int:
-        """How many of its picks agree with its hypocentre."""
-        return sum(o.fits for o in self.members.values())
-
     def remove(self, observation: Observation) -> None:
-        del self.members[observation.reading.station]
+        del self.members[observation.station]
+        self._by_time.remove(observation)
+        self.fitting, self.counted = self.fitting - observation.fits, None
         observation.event, observation.fits, observation.phase = None, True, "P"
 
     def add(self, observation: Observation) -> None:
         """The pick leaves any other event, and takes the place of its station's earlier one."""
-        for leaving in (observation, self.members.get(observation.reading.station)):
+        for leaving in (observation, self.members.get(observation.station)):
             if leaving and leaving.event:
                 leaving.event.remove(leaving)
         observation.event = self
-        observation.vs30_m_s = self.network_model.stations[observation.reading.station].vs30_m_s
-        self.members[observation.reading.station] = observation
+        observation.vs30_m_s = self.network_model.stations[observation.station].vs30_m_s
+        self.members[observation.station] = observation
+        insort(self._by_time, observation, key=BY_TIME)
+        self.fitting, self.counted = self.fitting + observation.fits, None
         self._place(observation)
 
+    def judge(self, member: Observation, fits: bool) -> None:
+        """Say whether a member agrees with the hypocentre."""
+        self.fitting, self.counted = self.fitting + fits - member.fits, None
+        member.fits = fits
+
     def move_to(self, hypocentre: Hypocentre) -> None:
-        self.hypocentre, self._around = hypocentre, None
+        if hypocentre == self.hypocentre:
+            return
+        self.hypocentre, self.counted, self._around, self._expected = hypocentre, None, None, {}
         self.lat, self.lon = self.frame.place(complex(hypocentre.east_km, hypocentre.north_km))
         for observation in self.members.values():
             self._place(observation)
@@ -134,11 +135,12 @@ class Event:
     def earliest(self, count: int) -> list[Observation]:
         """The first picks, one from each site."""
         firsts: dict[int, Observation] = {}
-        for observation in sorted(self.members.values(), key=BY_TIME):
-            firsts.setdefault(self.network_model.site[observation.reading.station], observation)
+        site = self.network_model.site
+        for observation in self._by_time:
             if len(firsts) >= count:
                 break
-        return list(firsts.values())[:count]
+            firsts.setdefault(site[observation.station], observation)
+        return list(firsts.values())
 
     def neighbours(self) -> list[int]:
         """The stations nearest to the first, nearest first."""
@@ -161,8 +163,8 @@ class Event:
     def quiet_to(self, station: int) -> float:
         """The time up to which a station that is no member would have triggered on P; minus infinity for none."""
         picks, stations = self.heard.get(station, ()), self.network_model.stations
-        recent_s = (o.reading.pick_s for o in picks if o.reading.pick_s > self.first_pick_s - BUSY_S)
-        until_s = min(recent_s, default=math.inf) - LATE_PICK_S
+        recent_s = [o.pick_s for o in picks if o.pick_s > self.first_pick_s - BUSY_S]
+        until_s = min(recent_s) - LATE_PICK_S if recent_s else math.inf
         if until_s < self.first_pick_s - LATE_PICK_S:
             return -math.inf
         own = stations[station]
@@ -170,32 +172,34 @@ class Event:
             return min(until_s, self.current_to(station))
         # P is known to stand out of such noise only as far out as a sensor like it has picked it.
         alike_s = (
-            o.reading.pick_s
+            o.pick_s
             for o in self.members.values()
-            if o.phase == "P"
-            and stations[o.reading.station].sensor.self_noise_db > own.sensor.self_noise_db - 10
+            if o.phase == "P" and stations[o.station].sensor.self_noise_db > own.sensor.self_noise_db - 10
         )
         last_s = max(alike_s, default=-math.inf)
         return min(last_s, until_s, self.current_to(station)) if last_s > -math.inf else last_s
 
     def expected(self, station: int) -> tuple[float, float, float]:
         """A station's distance from the epicentre, and when P and S should reach it."""
-        assert self.hypocentre is not None
-        east_km, north_km, depth_km, origin_s, _ = self.hypocentre
-        distance_km = math.hypot(self.east_km.item(station) - east_km, self.north_km.item(station) - north_km)
-        p_s, s_s = self.network_model.curves(depth_km).at(distance_km)
-        start_s = origin_s + self.network_model.static_s.item(station)
-        return distance_km, start_s + p_s, start_s + s_s
+        if (expected := self._expected.get(station)) is None:
+            assert self.hypocentre is not None
+            east_km, north_km, depth_km, origin_s, _ = self.hypocentre
+            km = math.hypot(self.east_km.item(station) - east_km, self.north_km.item(station) - north_km)
+            p_s, s_s = self.network_model.curves(depth_km).at(km)
+            start_s = origin_s + self.network_model.static_s.item(station)
+            expected = self._expected[station] = km, start_s + p_s, start_s + s_s
+        return expected
 
     def _place(self, observation: Observation) -> None:
         if self.hypocentre is None:
             return
-        distance_km, p_s, s_s = self.expected(observation.reading.station)
+        distance_km, p_s, s_s = self.expected(observation.station)
         observation.epicentral_km = distance_km
         observation.hypocentral_km = math.hypot(distance_km, self.hypocentre.depth_km)
         observation.s_minus_p_s = s_s - p_s
-        reading, timed = observation.reading, self.hypocentre.timed
-        late = timed and reading.pick_s > max(s_s - 1.0, (p_s + s_s) / 2)
-        observation.phase = "S" if late and is_noisy(self.network_model.stations[reading.station]) else "P"
-        observation.residual_s = reading.pick_s - (s_s if observation.phase == "S" else p_s) if timed else 0.0
-        observation.sized = None
+        pick_s, timed = observation.pick_s, self.hypocentre.timed
+        late = timed and pick_s > max(s_s - 1.0, (p_s + s_s) / 2)
+        observation.phase = (
+            "S" if late and is_noisy(self.network_model.stations[observation.station]) else "P"
+        )
+        observation.residual_s = pick_s - (s_s if observation.phase == "S" else p_s) if timed else 0.0

@@ -1,52 +1,12 @@
-"""What a station tells the centre, and what the centre tells its users."""
+"""What the centre tells its users."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from eewsim.algorithms.shaking.forecast import Forecast
-from eewsim.arrays import Floats
-from eewsim.processing.detection import Source
-from eewsim.processing.window import TICK_S, ticks_in
 
 Audience = Literal["public", "government"]
-
-
-class Reading(NamedTuple):
-    """A pick and its measures so far. Each reading of a pick replaces the shorter ones."""
-
-    station: int
-    pick_s: float
-    """By the station's clock."""
-    rows: Mapping[str, int]
-    series: Floats
-    """A row for each measure, and a column for each tick that has been reported."""
-    p_tick: int
-    """The last tick before any gap or clipping."""
-    clipped: bool = False
-    source: Source | None = None
-
-    @property
-    def seconds(self) -> float:
-        """Data reported since the pick."""
-        return (self.series.shape[1] - 1) * TICK_S
-
-    @property
-    def p_seconds(self) -> float:
-        """Unbroken, unclipped data since the pick."""
-        return self.p_tick * TICK_S
-
-    def p_value(self, measure: str, within_s: float = 1e6) -> float:
-        """A P-wave measure, from no more than `within_s` of unbroken, unclipped data. NaN if unknown."""
-        tick = self.p_tick
-        if within_s < tick * TICK_S:
-            tick = ticks_in(within_s)
-        return self.series.item(self.rows[measure], tick) if tick >= 0 else math.nan
-
-    def latest(self, measure: str) -> float:
-        """A measure of the whole shaking, as last reported."""
-        return self.series.item(self.rows[measure], -1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,16 +7,15 @@ from typing import Literal, NamedTuple
 
 from eewsim.algorithms.association.coda import in_coda
 from eewsim.algorithms.decision.rules import Evidence, Verdict
-from eewsim.algorithms.events import BY_TIME, CurrentTo, Event, Observation, Size
-from eewsim.algorithms.messages import Alert, Reading
+from eewsim.algorithms.events import BY_TIME, Counted, CurrentTo, Event, Size
+from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.network_model import NetworkModel
+from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.readings import Readings
 from eewsim.algorithms.system import System
-from eewsim.processing.measures import Peak
 
 MEMORY_S = 600.0
 """Picks and events this far apart in time have nothing to do with each other."""
-SAME_SHAKING_S = 60.0
-"""A pick's peak is compared with that of the station's picks up to this long before."""
 STRAY_KM = 90.0
 """A pick this far off that does not fit leaves an event when it alerts."""
 CROWDED_POOL = 500
@@ -36,11 +35,14 @@ class Catchment(NamedTuple):
 class Tracker:
     """Runs one method on one network's readings."""
 
-    def __init__(self, system: System, network_model: NetworkModel, current_to: CurrentTo) -> None:
+    def __init__(
+        self, system: System, network_model: NetworkModel, readings: Readings, current_to: CurrentTo
+    ) -> None:
         self.system, self.network_model, self.current_to = system, network_model, current_to
+        self.readings = readings
         self.events: list[Event] = []
         self._pool: list[Observation] = []
-        self._picks: dict[tuple[int, float], Observation] = {}
+        self._picks: dict[int, Observation] = {}
         self._heard: dict[int, list[Observation]] = {}
         self._accepted: set[Observation] = set()
         self._aside: dict[Observation, float] = {}
@@ -48,33 +50,21 @@ class Tracker:
         self._echoes: set[Event] = set()
         self._robbed: dict[Event, list[Event]] = {}
         """The alerted events from which each has taken picks."""
-        peaks = [
-            (m.motion != "displacement", name) for name, m in system.measures.items() if isinstance(m, Peak)
-        ]
-        self._peak = min(peaks)[1] if peaks else None
         self._alerts = 0
         self._furthest = (0, "too few picks were associated")
         self._refused: dict[Observation, str] = {}
         self._located_s: dict[Event, float] = {}
         self._reviewed_s: dict[Event, dict[tuple[float, float, float], float]] = {}
 
-    def receive(self, reading: Reading, now_s: float) -> Event | None:
-        """Take in a reading, and return the event that it changed. An old or repeated one changes nothing."""
-        observation = self._picks.get((reading.station, reading.pick_s))
-        if observation is None:
-            observation = self._picks[reading.station, reading.pick_s] = Observation(reading)
-            self._heard.setdefault(reading.station, []).append(observation)
-        elif reading.series.shape[1] <= observation.reading.series.shape[1]:
+    def receive(self, pick: int, tick: int, now_s: float) -> Event | None:
+        """Take in a pick's reading up to a tick, and return the event that it changed. An old one changes nothing."""
+        if tick <= self.readings.last_tick.item(pick):
             return None
-        else:
-            if observation.reading.p_seconds < self.system.plan.p_window_s:
-                observation.sized = None
-            observation.reading = reading
-        if self._peak and (observation.sized is None or observation.event is None):
-            self._weigh(observation, self._peak)
+        self.readings.last_tick[pick] = tick
+        observation = self._picks.get(pick) or self._observe(pick)
         if observation not in self._accepted:
             for name, check in self.system.checks.items():
-                if not check.accepts_pick(reading):
+                if not check.accepts_pick(observation.reading):
                     self._refused[observation] = name
                     return None
             self._refused.pop(observation, None)
@@ -83,11 +73,18 @@ class Tracker:
         elif observation in self._aside and observation.peak > 2 * self._aside[observation]:
             del self._aside[observation]
             self._associate(observation, now_s)
-        elif observation.event and self.system.locator and self.system.locator.uses_measures:
-            self._locate(observation.event, now_s)
         if observation.event:
             observation.event.changed = True
         return observation.event
+
+    def can_wait(self, pick: int, peak: float) -> bool:
+        """Whether a reading of a pick, with that peak, changes nothing before the next review on the clock."""
+        observation = self._picks.get(pick)
+        if observation not in self._accepted:
+            return False
+        if observation in self._aside:
+            return not peak > 2 * self._aside[observation]
+        return observation.event is None or observation.event.alert is not None
 
     def review(self, event: Event, now_s: float) -> Alert | None:
         """Size the event and decide. Returns an alert if there is anything new to say."""
@@ -101,14 +98,14 @@ class Tracker:
         if not event.changed:
             return None
         event.changed = False
-        near, counted = self._observations(event, now_s)
+        near, counted, reach_km = event.counted = event.counted or self._count(event)
+        if reach_km is not None:
+            self._reviewed_s.setdefault(event, {})[event.lat, event.lon, reach_km] = now_s
         if not counted or (not last and len(counted) < system.min_stations):
             return None
         if system.magnitude and near:
             # The relations are for P waves. S waves overstate the size, so they count only for want of anything else.
-            event.size = (
-                system.magnitude.size_event(event, [o for o in near if o.phase == "P"] or near) or event.size
-            )
+            event.size = system.magnitude.size_event(event, near.p_phases) or event.size
         if last and system.least_update and not system.least_update.is_reached(event):
             return None
         if not last:
@@ -117,8 +114,7 @@ class Tracker:
             for name, check in system.checks.items():
                 if not check.accepts_event(event, counted):
                     return self._hold_back(1, f"the event failed the check {name}")
-        window_s = system.plan.p_window_s
-        full = sum([0 < window_s <= o.reading.p_seconds + 1e-6 for o in near])
+        full = near.full_windows(system.plan.p_window_s)
         verdict = system.decision.verdict(
             Evidence(event, near, full, system.min_stations, system.min_magnitude)
         )
@@ -160,7 +156,8 @@ class Tracker:
             size.high,
             *verdict,
             forecast,
-            tuple([o.reading[:2] for o in counted]),
+            counted.identities,
+            system.magnitude.ceiling(event.size) if system.magnitude and event.size else math.inf,
         )
         if not last:
             self._refill_pool(event)
@@ -170,7 +167,7 @@ class Tracker:
 
     def no_alert_reason(self) -> str:
         """What stopped the event that came nearest to an alert."""
-        accepted = {o.reading.station for o in self._accepted}
+        accepted = {o.station for o in self._accepted}
         if len(accepted) < self.system.min_stations and self._refused:
             ((name, _),) = Counter(self._refused.values()).most_common(1)
             return f"too few picks passed the check {name}"
@@ -185,9 +182,9 @@ class Tracker:
             event for event in self.events if event.alert and event.hypocentre and event.hypocentre.timed
         ]
         lone = [
-            (station, pick_s + association.patience_s)
-            for station, pick_s in (o.reading[:2] for o in self._pool if not o.event)
-            if not any(in_coda(event, station, pick_s) for event in alerted)
+            (o.station, o.pick_s + association.patience_s)
+            for o in self._pool
+            if not o.event and not any(in_coda(event, o.station, o.pick_s) for event in alerted)
         ]
         for event in self.events:
             if event.alert or not any(in_coda(e, event.first_station, event.first_pick_s) for e in alerted):
@@ -207,16 +204,14 @@ class Tracker:
         self._furthest = max(self._furthest, (stage, reason))
         return None
 
-    def _weigh(self, observation: Observation, measure: str) -> None:
-        """Note a pick's peak, and the largest among its station's recent picks."""
-        reading, within_s = observation.reading, self.system.plan.p_window_s or 1e6
-        observation.peak = reading.p_value(measure, within_s)
-        for other in self._heard[reading.station][-10:]:
-            if 0 < (before_s := reading.pick_s - other.reading.pick_s) < SAME_SHAKING_S:
-                # An earlier pick's window may run on into this one's waves.
-                peak = other.reading.p_value(measure, min(within_s, before_s - 0.2))
-                if peak > 0 and not observation.previous_peak >= peak:
-                    observation.previous_peak = peak
+    def _observe(self, pick: int) -> Observation:
+        """A pick that is heard of for the first time."""
+        observation = self._picks[pick] = Observation(
+            self.readings, pick, amplitude=self.system.plan.amplitude
+        )
+        observation.at_station = at_station = self._heard.setdefault(observation.station, [])
+        at_station.append(observation)
+        return observation
 
     def _around(self, time_s: float) -> list[Event]:
         memory_s = MEMORY_S + self.system.association.patience_s
@@ -225,17 +220,17 @@ class Tracker:
         ]
 
     def _associate(self, observation: Observation, now_s: float) -> None:
-        system, pick_s = self.system, observation.reading.pick_s
+        system, pick_s = self.system, observation.pick_s
         if len(self._pool) > CROWDED_POOL:
             memory_s = MEMORY_S + system.association.patience_s
-            self._pool[:] = [o for o in self._pool if abs(o.reading.pick_s - pick_s) < memory_s]
+            self._pool[:] = [o for o in self._pool if abs(o.pick_s - pick_s) < memory_s]
         waiting, around = len(self._pool), self._around(pick_s)
         placed = system.association.place(
             observation, around, self._pool, self.network_model, system.min_stations
         )
         if placed is None:
             if len(self._pool) == waiting:
-                self._aside[observation] = observation.peak if observation.peak > 0 else 0.0
+                self._aside[observation] = peak if (peak := observation.peak) > 0 else 0.0
             return
         if not isinstance(placed, Event):
             self._open(placed, around, now_s)
@@ -244,7 +239,7 @@ class Tracker:
         if placed.hypocentre is None or self._moves(placed, observation):
             self._locate(placed, now_s)
         else:
-            observation.fits = system.association.fits(observation)
+            placed.judge(observation, system.association.fits(observation))
         if not observation.fits and system.association.is_tentative(placed):
             # The pick may be right, and the event wrong.
             group = system.association.regroup(
@@ -256,8 +251,10 @@ class Tracker:
     def _open(self, picks: list[Observation], around: list[Event], now_s: float) -> None:
         """Make an event of some picks, and locate it."""
         picks = sorted(picks, key=BY_TIME)
-        event = Event(picks[0].reading, self.network_model, self.current_to, self._heard)
-        if any(e.hypocentre and e.fitting >= 4 and in_coda(e, *picks[0].reading[:2]) for e in around):
+        event = Event(picks[0], self.network_model, self.current_to, self._heard)
+        if any(
+            e.hypocentre and e.fitting >= 4 and in_coda(e, picks[0].station, picks[0].pick_s) for e in around
+        ):
             self._echoes.add(event)
         self.events.append(event)
         self._join(event, picks)
@@ -291,13 +288,13 @@ class Tracker:
                 return
             event.move_to(hypocentre)
             for member in event.members.values():
-                member.fits = association.fits(member)
+                event.judge(member, association.fits(member))
             claimed = False
             for pick in [] if last else list(self._pool):
                 free = pick.event is None or (pick.event is not event and not pick.fits)
                 if (
                     free
-                    and abs(pick.reading.pick_s - event.first_pick_s) < MEMORY_S
+                    and abs(pick.pick_s - event.first_pick_s) < MEMORY_S
                     and association.claims(event, pick)
                 ):
                     self._join(event, [pick])
@@ -312,23 +309,19 @@ class Tracker:
         others = [o for o in self._pool if o.event is not event]
         self._pool[:] = others + [o for o in event.members.values() if tentative or not o.fits]
 
-    def _observations(self, event: Event, now_s: float) -> tuple[list[Observation], list[Observation]]:
-        """The fitting picks near enough to size the event, and those together with the earliest, which count too."""
-        fitting = [o for o in event.members.values() if o.fits]
+    def _count(self, event: Event) -> Counted:
+        system, fitting = self.system, Observations([o for o in event.members.values() if o.fits])
         if event.hypocentre is None or not fitting:
-            return fitting, fitting
-        nearest_km = (
-            sorted([o.epicentral_km for o in fitting])[: self.system.reach_stations][-1] - ROUNDING_KM
-        )
-        reach_km = next((km for km in self.system.reach_km if km >= nearest_km), self.system.reach_km[-1])
-        self._reviewed_s.setdefault(event, {})[event.lat, event.lon, reach_km] = now_s
-        near = [o for o in fitting if o.epicentral_km <= reach_km + ROUNDING_KM]
-        if len(near) == len(fitting):
-            return near, near
-        earliest = event.earliest(
-            max(self.system.locator.max_picks if self.system.locator else 0, self.system.min_stations)
-        )
-        return near, near + [o for o in earliest if o.fits and o.epicentral_km > reach_km + ROUNDING_KM]
+            return Counted(fitting, fitting, None)
+        distances_km = sorted([o.epicentral_km for o in fitting])
+        nearest_km = distances_km[: system.reach_stations][-1] - ROUNDING_KM
+        reach_km = next((km for km in system.reach_km if km >= nearest_km), system.reach_km[-1])
+        if distances_km[-1] <= reach_km + ROUNDING_KM:
+            return Counted(fitting, fitting, reach_km)
+        near = Observations([o for o in fitting if o.epicentral_km <= reach_km + ROUNDING_KM])
+        earliest = event.earliest(max(system.locator.max_picks if system.locator else 0, system.min_stations))
+        far = [o for o in earliest if o.fits and o.epicentral_km > reach_km + ROUNDING_KM]
+        return Counted(near, Observations([*near, *far]) if far else near, reach_km)
 
     def _identify(self, event: Event) -> tuple[int, Literal["new", "update"]] | None:
         """The number of an event's first alert: a new one, an earlier event's, or None if it only echoes that one."""

@@ -12,7 +12,7 @@ from obspy import UTCDateTime
 
 from eewsim.arrays import Floats, Ints
 from eewsim.earth.sources.earthquake import Earthquake
-from eewsim.network.operation import REPEAT_WITHIN_S
+from eewsim.network.links import REPEAT_WITHIN_S
 from eewsim.network.telemetry import Telemetry
 from eewsim.results import exchange, miniseed
 from eewsim.scenario.delays import quantile_s

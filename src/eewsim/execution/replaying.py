@@ -18,7 +18,7 @@ from eewsim.inputs.records.folder import Recording
 from eewsim.inputs.records.origins import ASSUMED_DEPTH_KM, PRELIMINARY_ERROR_S, Origin
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import Delivered, Log, Network, operate
-from eewsim.network.station import PickMessage
+from eewsim.network.station import FirstHeard, PickMessage
 from eewsim.randomness import key
 from eewsim.results.snapshot import self_contained
 from eewsim.results.writing import write_run
@@ -187,11 +187,13 @@ def _retimed(log: Log, zero_s: float) -> Log:
             cause=old.cause and pick_message(old.cause),
         )
 
-    return Log(
-        list(map(delivered, log.alerts)),
-        log.trackers,
-        [list(map(pick_message, own)) for own in log.pick_messages],
-    )
+    def heard(old: FirstHeard) -> FirstHeard:
+        return {
+            (i, pick_s - zero_s): (sent_s - zero_s, arrives_s - zero_s)
+            for (i, pick_s), (sent_s, arrives_s) in old.items()
+        }
+
+    return Log(list(map(delivered, log.alerts)), log.centres, list(map(heard, log.heard)))
 
 
 def _score(

@@ -1,7 +1,6 @@
 """The centre: it takes in readings, and issues alerts and their updates."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import simpy
@@ -9,7 +8,8 @@ import simpy
 from eewsim.algorithms.events import Event
 from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.tracker import Tracker
-from eewsim.network.station import PickMessage, Process
+from eewsim.network.clock import Process
+from eewsim.network.station import PickMessage, PickMessages
 
 
 class Issued(NamedTuple):
@@ -28,28 +28,31 @@ class Centre:
         self,
         env: simpy.Environment,
         tracker: Tracker,
+        messages: PickMessages,
         processing_s: float,
         publish: Callable[[Issued], object],
     ) -> None:
         self.env, self.tracker, self.processing_s, self.publish = env, tracker, processing_s, publish
+        self.messages = messages
+        self.open_inbox: Callable[[float, float], object] = lambda every_s, last_s: None
+        """Called before each review on the clock, with the time between them and that of the one before."""
+        self._picks, self._ticks = messages.pick.tolist(), messages.tick.tolist()
 
-    def receive(self, transit: simpy.Event) -> None:
-        """Called when a pick message's time in transit is over."""
-        pick_message: PickMessage = transit.value  # type: ignore[assignment]
-        event = self.tracker.receive(pick_message.reading, self.env.now)
-        if event is not None and event.alert is None and (alert := self._review(event)):
-            self.env.process(self._issue(alert, pick_message))
+    def receive(self, message: int) -> None:
+        """Take in one of the `messages`, which has arrived."""
+        now_s = self.env.now
+        event = self.tracker.receive(self._picks[message], self._ticks[message], now_s)
+        if event is not None and event.alert is None and (alert := self.tracker.review(event, now_s)):
+            self.env.process(self._issue(alert, self.messages[message]))
             self.env.process(self._follow(event))
-
-    def _review(self, event: Event) -> Alert | None:
-        alert, sizer = self.tracker.review(event, self.env.now), self.tracker.system.magnitude
-        return replace(alert, ceiling=sizer.ceiling(event.size)) if alert and sizer and event.size else alert
 
     def _follow(self, event: Event) -> Process:
         system = self.tracker.system
         for _ in range(int(system.follow_s / system.update_s + 1e-6)):
+            last_s = self.env.now
             yield self.env.timeout(system.update_s)
-            if alert := self._review(event):
+            self.open_inbox(system.update_s, last_s)
+            if alert := self.tracker.review(event, self.env.now):
                 self.env.process(self._issue(alert, None))
             if event.closed:
                 return

@@ -9,7 +9,8 @@ from eewsim.algorithms.combination.aggregator import Aggregator
 from eewsim.algorithms.magnitude.geodetic import Positions
 from eewsim.algorithms.system import System
 from eewsim.network.centre import Issued
-from eewsim.network.station import PickMessage, Process
+from eewsim.network.clock import Process
+from eewsim.network.station import PickMessage
 
 
 class Combining:
@@ -33,12 +34,16 @@ class Combining:
         self._review(issued.cause)
         if alert.status == "new":
             if pause := self.system.combiner.pause:
-                self.env.timeout(pause.for_s).callbacks.append(lambda _: self._review())
+                self.env.process(self._review_after(pause.for_s))
             if geodetic and self.positions:
                 self.env.process(self._follow(alert.number, self.positions, geodetic.window_s))
 
     def receive_partner(self, name: str, issued: Issued) -> None:
         self._aggregator.hear_partner(name, issued.alert)
+        self._review()
+
+    def _review_after(self, pause_s: float) -> Process:
+        yield self.env.timeout(pause_s)
         self._review()
 
     def _follow(self, number: int, positions: Positions, window_s: float) -> Process:

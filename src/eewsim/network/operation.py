@@ -10,26 +10,28 @@ import simpy
 from eewsim.algorithms.magnitude.geodetic import Positions
 from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.network_model import NetworkModel
+from eewsim.algorithms.readings import Readings
 from eewsim.algorithms.system import System
 from eewsim.algorithms.tracker import Tracker
 from eewsim.earth.geography.geodesy import Points
 from eewsim.earth.traveltimes.tables import TravelTimes
 from eewsim.network.centre import Centre, Issued
+from eewsim.network.clock import Process
 from eewsim.network.combining import Combining
 from eewsim.network.conditions import Conditions
+from eewsim.network.inbox import Inbox
+from eewsim.network.links import carry_one_by_one
 from eewsim.network.packets import Transit
 from eewsim.network.positions import PositionStreams
-from eewsim.network.station import PickMessage, Process, pick_messages_of, report
+from eewsim.network.station import FirstHeard, PickMessage, PickMessages, Sender
 from eewsim.network.telemetry import Telemetry
 from eewsim.scenario.delays import Reach
-from eewsim.scenario.design import Design
+from eewsim.scenario.design import Design, Station
 from eewsim.signals.feeds import Feed, detections_of
 from eewsim.signals.geodetic.receiver import GnssFeeds
 
 SPARE_S = 30.0
 """Packets go on for this long after the last measure ends, so that silent stations stay current."""
-REPEAT_WITHIN_S = 20.0
-"""A duplicate follows its original by up to this long."""
 
 
 class Network:
@@ -66,33 +68,39 @@ class Delivered(NamedTuple):
     cause: PickMessage | None
 
 
-Hearing = tuple[Tracker, list[PickMessage]]
-"""One method's tracker, and every reading that reached it."""
-
-
 @dataclass
 class Log:
     """What happened in an episode."""
 
     alerts: list[Delivered] = field(default_factory=list)
     """In order of time."""
-    trackers: list[Tracker] = field(default_factory=list)
-    """One for each of the network's systems."""
-    pick_messages: list[list[PickMessage]] = field(default_factory=list)
-    """For each system, every reading that reached the centre."""
-    partners: list[Hearing] = field(default_factory=list)
-    """The same two for each of the systems' partners."""
+    centres: list[Centre] = field(default_factory=list)
+    """One for each of the network's `methods`."""
+    heard: list[FirstHeard] = field(default_factory=list)
+    """The picks that reached each of those."""
+
+    @property
+    def trackers(self) -> list[Tracker]:
+        """Those of the network's systems, without their partners'."""
+        systems = [centre.tracker.system for centre in self.centres]
+        partners = [id(partner) for system in systems for partner in system.partners.values()]
+        return [centre.tracker for centre in self.centres if id(centre.tracker.system) not in partners]
 
 
 def operate(
-    network: Network, feeds: Mapping[int, Feed], conditions: Conditions, gnss: GnssFeeds | None = None
+    network: Network,
+    feeds: Mapping[int, Feed],
+    conditions: Conditions,
+    gnss: GnssFeeds | None = None,
+    plain: bool = False,
 ) -> Log:
     """Run the stations that have a feed. The others are alive and silent, unless the conditions have them down.
 
     Without `gnss`, the GNSS stations send nothing. The ideal system hears no station.
+    `plain` takes every message through the clock, which gives the same log more slowly.
     """
     feeds = {} if network.systems[0].knows_rupture else feeds
-    env, log = simpy.Environment(conditions.start_s), Log()
+    env, alerts = simpy.Environment(conditions.start_s), list[Delivered]()
     stations = network.design.stations
     end_s = max((feed.end_s for feed in feeds.values()), default=conditions.start_s)
     end_s += max(
@@ -103,45 +111,23 @@ def operate(
 
     def deliver(issued: Issued) -> Process:
         yield env.timeout(network.reach.median_s)
-        log.alerts.append(Delivered(issued.alert, issued.alert_s, env.now, issued.cause))
+        alerts.append(Delivered(issued.alert, issued.alert_s, env.now, issued.cause))
 
     def current_to(system: System, station: int) -> float:
         heard_s = telemetry.uplink(station, system.processing_at).current_to(env.now)
         return heard_s + conditions.stamp_error_s(station, stations[station])
 
-    def transmit(centre: Centre, pick_message: PickMessage) -> None:
-        """The link: a bare timeout and not a process of its own, since there are hundreds to an earthquake."""
-        station, transit_s = (
-            stations[pick_message.reading.station],
-            pick_message.arrives_s - pick_message.sent_s,
-        )
-        simpy.Timeout(env, transit_s, pick_message).callbacks.append(centre.receive)
-        if duplicates := station.link.duplicates:
-            chance = conditions.uniform("duplicate", station.code, f"{pick_message.sent_s:.3f}") / duplicates
-            if chance < 1:
-                simpy.Timeout(env, transit_s + chance * REPEAT_WITHIN_S, pick_message).callbacks.append(
-                    centre.receive
-                )
-
-    def start(method: System, processing_s: float, publish: Callable[[Issued], object]) -> Hearing:
-        """Set one method's stations and centre going."""
-        tracker = Tracker(method, network.network_model, partial(current_to, method))
-        send, heard = partial(transmit, Centre(env, tracker, processing_s, publish)), []
-        uplinks = {index: telemetry.uplink(index, method.processing_at) for index in sorted(feeds)}
-        received = [(feeds[i], uplink.gaps, stations[i].defects.gain) for i, uplink in uplinks.items()]
-        for (index, uplink), detections in zip(
-            uplinks.items(), detections_of(method.plan, received), strict=True
-        ):
-            clock_error_s = conditions.stamp_error_s(index, stations[index])
-            for detection in detections:
-                pick_messages = pick_messages_of(index, detection, method, uplink, clock_error_s)
-                env.process(report(env, pick_messages, send))
-                heard += pick_messages
-        return tracker, heard
+    def start(method: System, processing_s: float, publish: Callable[[Issued], object]) -> Centre:
+        """One method's centre, with the messages that its stations will send."""
+        messages = PickMessages(method, senders(method, stations, feeds, telemetry))
+        readings = Readings(method.plan.rows, messages.picks)
+        tracker = Tracker(method, network.network_model, readings, partial(current_to, method))
+        return Centre(env, tracker, messages, processing_s, publish)
 
     def publish(issued: Issued) -> None:
         env.process(deliver(issued))
 
+    centres: list[Centre] = []
     positions = None
     if gnss:
         streams = PositionStreams(gnss, len(stations), telemetry, lambda: env.now)
@@ -150,12 +136,29 @@ def operate(
         processing_s = conditions.processing_s(system)
         if system.combines:
             combining = Combining(env, system, positions, processing_s, publish)
-            tracker, heard = start(system, 0.0, combining.receive_own)
+            centres.append(start(system, 0.0, combining.receive_own))
             for name, partner in system.partners.items():
-                log.partners.append(start(partner, 0.0, partial(combining.receive_partner, name)))
+                centres.append(start(partner, 0.0, partial(combining.receive_partner, name)))
         else:
-            tracker, heard = start(system, processing_s, publish)
-        log.trackers.append(tracker)
-        log.pick_messages.append(heard)
+            centres.append(start(system, processing_s, publish))
+    if plain:
+        for centre in centres:
+            carry_one_by_one(env, centre, stations, conditions)
+    else:
+        env.process(Inbox(env, centres).watch())
     env.run()
-    return log
+    return Log(alerts, centres, [centre.messages.first_heard() for centre in centres])
+
+
+def senders(
+    method: System, stations: Sequence[Station], feeds: Mapping[int, Feed], telemetry: Telemetry
+) -> list[Sender]:
+    """Each station that has a feed, with what a method detects in the data that get through."""
+    uplinks = {index: telemetry.uplink(index, method.processing_at) for index in sorted(feeds)}
+    received = [(feeds[i], uplink.gaps, stations[i].defects.gain) for i, uplink in uplinks.items()]
+    return [
+        Sender(index, detections, uplink, telemetry.conditions.stamp_error_s(index, stations[index]))
+        for (index, uplink), detections in zip(
+            uplinks.items(), detections_of(method.plan, received), strict=True
+        )
+    ]

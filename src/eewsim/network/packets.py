@@ -120,6 +120,56 @@ def plain_stream(
     return in_order(times_s[0], times_s[0] + times_s[1])
 
 
+@njit(cache=True)
+def packet_with(stream_s: Floats, data_s: float) -> tuple[float, float]:
+    """When the first packet of a stream that holds a time was sent, and when it can be used. See `in_order`."""
+    packet = _count_below(stream_s[0], data_s)
+    return (stream_s[0, packet], stream_s[1, packet]) if packet < stream_s.shape[1] else (data_s, math.inf)
+
+
+@njit(cache=True)
+def packets_with(stream_s: Floats, times_s: Floats) -> None:
+    """`packet_with` for each time in the first of three rows, written into the other two."""
+    for i in range(times_s.shape[1]):
+        times_s[1, i], times_s[2, i] = packet_with(stream_s, times_s[0, i])
+
+
+@njit(cache=True)
+def last_usable_s(stream_s: Floats, now_s: float) -> float:
+    """When the last packet of a stream that can be used by now was sent."""
+    count = _count_below(stream_s[1], np.nextafter(now_s, math.inf))
+    return stream_s[0, count - 1] if count else -math.inf
+
+
+@njit(cache=True)
+def _count_below(rising: Floats, value: float) -> int:
+    """NumPy's `searchsorted`, which takes far longer to compile."""
+    low, high = 0, rising.size
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low
+
+
+@njit(cache=True)
+def results_carried(
+    times_s: Floats,
+    lost_s: float,
+    fixed_s: float,
+    link_key: np.uint64,
+    median_s: float,
+    sigma: float,
+    samples_s: Floats,
+    loss: float,
+    resend_s: float,
+) -> None:
+    """Results that are ready at the times in the first of three rows leave at once. The third gets their arrivals."""
+    for i in range(times_s.shape[1]):
+        ready_s = times_s[1, i] = times_s[0, i]
+        taken_s = transit_s(link_key, round(ready_s * 1000), median_s, sigma, samples_s, loss, resend_s)
+        times_s[2, i] = ready_s + taken_s + fixed_s if ready_s < lost_s else math.inf
+
+
 def packet_bits(sent_s: Floats, packet_s: float, record: Record | None, sensor: Sensor) -> Floats:
     """The size of each packet: the bits that its largest step between samples needs, for every sample."""
     bits = np.full(sent_s.size, CHANNELS * FEWEST_BITS)

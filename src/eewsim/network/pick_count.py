@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from eewsim.algorithms.arrivals_only import PERFECT
 from eewsim.algorithms.decision.rules import Verdict
 from eewsim.algorithms.messages import Alert
+from eewsim.algorithms.readings import Reading
 from eewsim.algorithms.system import System
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import Delivered, Log, Network
-from eewsim.network.station import PickMessage, pick_messages_of
+from eewsim.network.station import PickMessage
 from eewsim.network.telemetry import Telemetry
 from eewsim.processing.detection import Source
 from eewsim.signals.feeds import Feed
@@ -35,7 +36,10 @@ class PickCount:
                 uplink = telemetry.uplink(index, system.processing_at)
                 clock_error_s = conditions.clock_error_s(network.design.stations[index])
                 for detection in feed.detections(system.plan, uplink.gaps):
-                    heard += pick_messages_of(index, detection, system, uplink, clock_error_s)
+                    sent_s, arrives_s = uplink.carry(pick_s := detection.pick_s)
+                    if arrives_s < math.inf:
+                        reading = Reading(index, pick_s + clock_error_s, {}, detection.series, 0)
+                        heard.append(PickMessage(reading, pick_s, pick_s, sent_s, arrives_s))
             heard.sort(key=self._turn)
             if self._is_large_enough(system):
                 enough = len(heard) >= system.min_stations
@@ -48,7 +52,10 @@ class PickCount:
             for system, heard in zip(self.network.systems, self._heard, strict=True)
             if len(heard) >= system.min_stations and self._is_large_enough(system)
         ]
-        return Log(sorted(alerts, key=lambda delivered: delivered.alert_s), [], self._heard)
+        firsts = [
+            {(m.reading.station, m.pick_s): (m.sent_s, m.arrives_s) for m in own} for own in self._heard
+        ]
+        return Log(sorted(alerts, key=lambda delivered: delivered.alert_s), [], firsts)
 
     def _turn(self, pick_message: PickMessage) -> tuple[float, float, int]:
         """The order of arrival. The times are summed as SimPy sums them, so that ties fall the same way."""

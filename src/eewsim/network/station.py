@@ -1,14 +1,12 @@
-"""A station: it waits for its data, and hands what it has measured to its link."""
+"""What stations send: a message for each packet that has news of a pick."""
 
-import math
-from collections.abc import Callable, Generator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import simpy
 from numba import njit
 
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.readings import MeasuredPick, Reading
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats, Ints
 from eewsim.network.telemetry import Uplink
@@ -18,7 +16,9 @@ from eewsim.processing.window import TICK_S, ticks_in
 WORTH_SENDING = 1.1
 """After the P window, a station reports only when a peak has grown by this factor, and once more at the end."""
 
-Process = Generator[simpy.Event, object, None]
+
+FirstHeard = dict[tuple[int, float], tuple[float, float]]
+"""By station and true time of each pick: when its first message to arrive was sent, and when it arrived."""
 
 
 class PickMessage(NamedTuple):
@@ -31,54 +31,104 @@ class PickMessage(NamedTuple):
     arrives_s: float
 
 
-def report(
-    env: simpy.Environment, pick_messages: list[PickMessage], send: Callable[[PickMessage], None]
-) -> Process:
-    """Send each reading of a pick when its data are in hand and its packet is full."""
-    for pick_message in pick_messages:
-        wait_s = pick_message.sent_s - env.now
-        yield simpy.Timeout(env, wait_s if wait_s > 0 else 0.0)
-        send(pick_message)
+class Sender(NamedTuple):
+    """A station in one episode."""
+
+    station: int
+    detections: Sequence[Detection]
+    uplink: Uplink
+    clock_error_s: float
 
 
-def pick_messages_of(
-    station: int, detection: Detection, system: System, uplink: Uplink, clock_error_s: float
-) -> list[PickMessage]:
-    """The readings that a pick will give. Of those that share a packet, only the longest matters."""
-    plan, pick_s, series, source = system.plan, detection.pick_s, detection.series, detection.source
-    stamp_s, detected_s, rows = pick_s + clock_error_s, detection.detected_s, plan.rows
-    whole_tick = min(detection.gap_tick, detection.clip_tick) - 1
-    clip_tick = detection.clip_tick if detection.clip_tick <= plan.p_ticks else math.inf
-    ticks = [0]
-    if series.shape[1] > 1:
+class PickMessages:
+    """All the messages that reach one method's centre, in arrays. Those of a pick lie together, in the order sent."""
+
+    def __init__(self, system: System, senders: Iterable[Sender]) -> None:
+        plan = system.plan
         steps = ticks_in(system.report_s), ticks_in(system.peak_report_s or system.report_s)
-        ticks = _ticks_due(series, plan.shaking_rows, plan.p_ticks, plan.ticks, *steps).tolist()
-    pick_messages: list[PickMessage] = []
-    for tick in ticks:
-        # Comparisons stand for min and max, whose calls would double the time of this busiest loop.
-        ready_s = time_s if (time_s := pick_s + tick * TICK_S) > detected_s else detected_s
-        sent_s, arrives_s = uplink.carry(ready_s)
-        if arrives_s < math.inf:
-            p_tick = tick if tick < whole_tick else whole_tick
-            reading = Reading(
-                station, stamp_s, rows, series[:, : tick + 1], p_tick, tick >= clip_tick, source
-            )
-            if pick_messages and pick_messages[-1].sent_s == sent_s:
-                ready_s = pick_messages.pop().ready_s  # the packet has held back news since then
-            pick_messages.append(PickMessage(reading, pick_s, ready_s, sent_s, arrives_s))
-    return pick_messages
+        self.rows = plan.rows
+        self.picks: list[MeasuredPick] = []
+        self.true_picks_s: list[float] = []
+        journeys: list[Floats] = [np.empty((5, 0))]
+        for station, detections, uplink, clock_error_s in senders:
+            for detection in detections:
+                times_s = detection.pick_s, detection.detected_s
+                due = _due(
+                    len(self.picks),
+                    detection.series,
+                    plan.shaking_rows,
+                    plan.p_ticks,
+                    plan.ticks,
+                    steps,
+                    times_s,
+                )
+                uplink.carry_each(due[2:])
+                journeys.append(due)
+                self.picks.append(MeasuredPick.of(station, detection, plan, clock_error_s))
+                self.true_picks_s.append(detection.pick_s)
+        pick, tick, self.ready_s, self.sent_s, self.arrives_s = _one_a_packet(
+            np.concatenate(journeys, axis=1)
+        )
+        self.pick: Ints = pick.astype(np.int64)
+        """The position of each message's pick among the `picks`."""
+        self.tick: Ints = tick.astype(np.int64)
+        """The last that it carries."""
+
+    def __len__(self) -> int:
+        return self.pick.size
+
+    def __getitem__(self, message: int) -> PickMessage:
+        pick = self.pick.item(message)
+        reading = self.picks[pick].reading(self.rows, self.tick.item(message))
+        times_s = (times_s.item(message) for times_s in (self.ready_s, self.sent_s, self.arrives_s))
+        return PickMessage(reading, self.true_picks_s[pick], *times_s)
+
+    def __iter__(self) -> Iterator[PickMessage]:
+        return map(self.__getitem__, range(len(self)))
+
+    def first_heard(self) -> FirstHeard:
+        order = np.lexsort((self.arrives_s, self.pick))
+        firsts = order[np.diff(self.pick[order], prepend=-1) > 0]
+        journeys_s = zip(self.sent_s[firsts].tolist(), self.arrives_s[firsts].tolist(), strict=True)
+        picks = [(self.picks[pick].station, self.true_picks_s[pick]) for pick in self.pick[firsts].tolist()]
+        return dict(zip(picks, journeys_s, strict=True))
 
 
 @njit(cache=True)
-def _ticks_due(
-    series: Floats, peak_rows: Ints, p_ticks: int, all_ticks: int, step: int, peak_step: int
-) -> Ints:
-    """Every step of the P window and its end; then the steps at which a peak has grown, and the very end."""
-    due = np.zeros(series.shape[1], np.bool_)
-    due[:p_ticks:step] = due[p_ticks : p_ticks + 1] = due[all_ticks : all_ticks + 1] = True
-    sent = p_ticks
-    for tick in range(p_ticks + peak_step, due.size, peak_step):
-        for row in peak_rows:
-            if series[row, tick] > WORTH_SENDING * series[row, sent]:
-                due[tick], sent = True, tick
-    return np.flatnonzero(due)
+def _due(
+    pick: int,
+    series: Floats,
+    peak_rows: Ints,
+    p_ticks: int,
+    all_ticks: int,
+    steps: tuple[int, int],
+    times_s: tuple[float, float],
+) -> Floats:
+    """A column for each reading of a pick: the pick, the tick, when it is ready, and room for two more times.
+
+    One is due at every step of the P window and at its end; then when a peak has grown, and at the very end.
+    """
+    (step, peak_step), (pick_s, detected_s) = steps, times_s
+    ticks, count, sent = np.empty(series.shape[1], np.int64), 0, p_ticks
+    for tick in range(ticks.size):
+        due = tick in (p_ticks, all_ticks) or (tick < p_ticks and tick % step == 0)
+        if tick > p_ticks and (tick - p_ticks) % peak_step == 0:
+            for row in peak_rows:
+                if series[row, tick] > WORTH_SENDING * series[row, sent]:
+                    due, sent = True, tick
+        ticks[count], count = tick, count + due
+    out = np.empty((5, count))
+    for i in range(count):
+        out[0, i], out[1, i], out[2, i] = pick, ticks[i], max(pick_s + ticks[i] * TICK_S, detected_s)
+    return out
+
+
+def _one_a_packet(journeys: Floats) -> Floats:
+    """Those that arrive. Of a pick's readings in one packet only the longest matters, but its news is the first's."""
+    journeys = journeys[:, journeys[4] < np.inf]
+    pick, _, ready_s, sent_s, _ = journeys
+    parted = np.ones(pick.size + 1, bool)
+    parted[1:-1] = (pick[1:] != pick[:-1]) | (sent_s[1:] != sent_s[:-1])
+    longest = journeys[:, parted[1:]]
+    longest[2] = ready_s[parted[:-1]]
+    return longest

@@ -1,7 +1,6 @@
 """Each station's path to the centre during one episode: when its data leave, and when they arrive."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -14,8 +13,12 @@ from eewsim.network.packets import (
     Transit,
     after_queue,
     in_order,
+    last_usable_s,
     packet_bits,
+    packet_with,
+    packets_with,
     plain_stream,
+    results_carried,
     timetable,
     transit_s,
 )
@@ -36,6 +39,9 @@ class Uplink(Protocol):
     def carry(self, data_s: float) -> tuple[float, float]:
         """When news of the data up to a time leaves, and when the centre can use it (infinite for never)."""
 
+    def carry_each(self, times_s: Floats) -> None:
+        """The same for each time in the first of three rows, written into the other two."""
+
     def current_to(self, now_s: float) -> float:
         """The time up to which the centre has heard from the station."""
 
@@ -53,26 +59,21 @@ class WaveformStream:
 
     def __init__(self, times_s: Floats, packet_s: float) -> None:
         """`times_s` is as `in_order` gives it."""
-        self._sent_s: list[float]
-        self._usable_s: list[float]
-        self._sent_s, self._usable_s = times_s.tolist()
         self.gaps: Gaps = ()
-        if self._usable_s and self._usable_s[-1] == math.inf:
-            kept = bisect_left(self._usable_s, math.inf)
-            self.gaps = tuple([(time_s - packet_s, time_s) for time_s in self._sent_s[kept:]])
-            del self._sent_s[kept:], self._usable_s[kept:]
+        if times_s.size and times_s.item(-1) == math.inf:
+            kept = times_s[1].searchsorted(math.inf)
+            self.gaps = tuple([(time_s - packet_s, time_s) for time_s in times_s[0, kept:].tolist()])
+            times_s = times_s[:, :kept].copy()
+        self._times_s = times_s
 
     def carry(self, data_s: float) -> tuple[float, float]:
-        packet = bisect_left(self._sent_s, data_s)
-        return (
-            (self._sent_s[packet], self._usable_s[packet])
-            if packet < len(self._sent_s)
-            else (data_s, math.inf)
-        )
+        return packet_with(self._times_s, data_s)
+
+    def carry_each(self, times_s: Floats) -> None:
+        packets_with(self._times_s, times_s)
 
     def current_to(self, now_s: float) -> float:
-        packet = bisect_right(self._usable_s, now_s)
-        return self._sent_s[packet - 1] if packet else -math.inf
+        return last_usable_s(self._times_s, now_s)
 
 
 class Messages:
@@ -97,6 +98,11 @@ class Messages:
             return data_s, math.inf
         arrived_s = data_s + transit_s(self._key, round(data_s * 1000), *self._transit) + self._fixed_s
         return data_s, self._stalled(arrived_s)
+
+    def carry_each(self, times_s: Floats) -> None:
+        results_carried(times_s, self._lost_s, self._fixed_s, self._key, *self._transit)
+        if self._stalls:
+            times_s[2] = [self._stalled(time_s) for time_s in times_s[2].tolist()]
 
     def current_to(self, now_s: float) -> float:
         """Silence is believed once all but the slowest twentieth of messages would have come."""

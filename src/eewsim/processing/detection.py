@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats
-from eewsim.processing.measures import Measure
+from eewsim.processing.measures import Measure, Peak
 from eewsim.processing.picker import Pick, Trigger, pick_each
 from eewsim.processing.record import Record
 from eewsim.processing.window import Window, ticks_in
@@ -26,6 +26,9 @@ class Plan:
         self.p_window_s = max((m.window_s for m in self.measures if not m.follows_shaking), default=0.0)
         self.ticks, self.p_ticks = ticks_in(self.length_s), ticks_in(self.p_window_s)
         self.components = max([trigger.components, *(measure.components for measure in self.measures)])
+        peaks = [(m.motion != "displacement", name) for name, m in measures.items() if isinstance(m, Peak)]
+        self.amplitude = (min(peaks)[1], self.p_window_s or 1e6) if peaks else None
+        """The measure by which a station's picks are compared in size, and the seconds over which they are."""
         self.key = repr((trigger, self.measures))
 
 

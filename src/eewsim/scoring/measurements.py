@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eewsim.algorithms.events import Observation
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.readings import MeasuredPick, Readings
 from eewsim.algorithms.system import System
 from eewsim.earth.geography.geodesy import Points
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.earth.traveltimes.tables import TravelTimes
-from eewsim.processing.detection import Detection, Plan
+from eewsim.processing.detection import Detection
 from eewsim.scenario.design import Station
-from eewsim.signals.feeds import Feed, detections_of
+from eewsim.signals.feeds import Feed, detections_of, standards_of
 
 NEAREST_COUNTS = range(1, 11)
 EARLY_S = 0.5
@@ -51,18 +51,25 @@ def measure_stations(
     below_sea_km = np.array([(stations[i].sensor_depth_m - stations[i].elevation_m) / 1000 for i in indices])
     p_s = times.p_s(quake.depth_km, distance_km, below_sea_km).tolist()
     s_s = times.s_s(quake.depth_km, distance_km, below_sea_km).tolist()
-    plan, measurements = system.plan, []
+    plan = system.plan
     found = detections_of(plan, [(feeds[i], (), stations[i].defects.gain) for i in indices])
-    for km, index, p, s, detections in sorted(
-        zip(distance_km.tolist(), indices, p_s, s_s, found, strict=True)
-    ):
-        if (detection := _nearest(detections, p, early_s)) is None:
-            continue
-        reading, vs30_m_s = _whole_reading(index, detection, plan), stations[index].vs30_m_s
-        observation = Observation(reading, None, km, math.hypot(km, quake.depth_km), s - p, vs30_m_s=vs30_m_s)
+    firsts = [
+        (km, index, p, s, detection)
+        for km, index, p, s, detections in sorted(
+            zip(distance_km.tolist(), indices, p_s, s_s, found, strict=True)
+        )
+        if (detection := _nearest(detections, p, early_s))
+    ]
+    picks = [MeasuredPick.of(index, detection, plan) for _, index, _, _, detection in firsts]
+    readings, measurements = Readings.whole(plan.rows, picks), []
+    standards = standards_of([(feeds[pick.station], pick.pick_s) for pick in picks])
+    for k, (km, index, p, s, detection) in enumerate(firsts):
+        observation = Observation(
+            readings, k, None, km, math.hypot(km, quake.depth_km), s - p, vs30_m_s=stations[index].vs30_m_s
+        )
         phase = "P" if detection.pick_s < s - 0.5 or detection.pick_s < (p + s) / 2 else "S"
-        standard, complete = feeds[index].standard(reading.pick_s), reading.p_tick >= plan.p_ticks
-        measurements.append(Measurement(index, p, phase, observation, standard, complete))
+        complete = picks[k].whole_tick >= plan.p_ticks
+        measurements.append(Measurement(index, p, phase, observation, standards[k], complete))
     return measurements
 
 
@@ -86,10 +93,3 @@ def nearest_magnitudes(measurements: Sequence[Measurement], system: System) -> l
         for count in NEAREST_COUNTS
     ]
     return [size.magnitude if size else math.nan for size in sizes]
-
-
-def _whole_reading(station: int, detection: Detection, plan: Plan) -> Reading:
-    series, clip_tick = detection.series, detection.clip_tick
-    whole_tick = min(detection.gap_tick, clip_tick) - 1
-    clipped = clip_tick <= plan.p_ticks and clip_tick < series.shape[1]
-    return Reading(station, detection.pick_s, plan.rows, series, whole_tick, clipped, detection.source)

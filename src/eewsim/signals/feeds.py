@@ -107,3 +107,7 @@ def _as_received(record: Record, gaps: Gaps, gain: float) -> Record:
         first, last = (max(0, math.floor((time_s - record.start_s) * record.rate_hz) + 1) for time_s in gap)
         samples[:, first:last] = np.nan
     return replace(record, samples=samples, clip_level=record.clip_level * gain)
+
+
+def standards_of(wanted: Sequence[tuple[Feed, float]]) -> list[dict[str, float]]:
+    return [feed.standard(pick_s) for feed, pick_s in wanted]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from eewsim.algorithms.arrivals_only import GivenMagnitude
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats
 from eewsim.earth.geography.geodesy import distance_km
@@ -19,7 +20,6 @@ from eewsim.earth.shaking.sites import Shaking
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.earth.traveltimes.tables import TravelTimes
 from eewsim.network.operation import Delivered, Log, Network
-from eewsim.network.station import PickMessage
 from eewsim.processing.standard import STANDARD_MEASURES
 from eewsim.scenario.schema.audience import User
 from eewsim.scoring.assessment import OUTCOMES, Assessment, Notice
@@ -142,6 +142,11 @@ def main_system(network: Network) -> System:
     return next((system for system in network.systems if system.magnitude), network.systems[0])
 
 
+def _position(system: System, network: Network) -> int:
+    """Where a system stands in the lists of a `Log`."""
+    return next(position for position, method in enumerate(network.methods) if method is system)
+
+
 def score_alerts(
     scores: Scores,
     world: World,
@@ -200,12 +205,9 @@ def score_measurements(
 ) -> None:
     head = {"network": network.design.name, "event_id": quake.event_id}
     system = main_system(network)
-    first_messages: dict[tuple[int, float], PickMessage] = {}
-    for pick_message in log.pick_messages[network.systems.index(system)]:
-        first = first_messages.setdefault((pick_message.reading.station, pick_message.pick_s), pick_message)
-        if pick_message.arrives_s < first.arrives_s:
-            first_messages[pick_message.reading.station, pick_message.pick_s] = pick_message
-    used, rows, sizer = stations_used(log), scores.rows["measurements"], system.magnitude
+    heard, used, rows = log.heard[_position(system, network)], stations_used(log), scores.rows["measurements"]
+    of_p = Observations([m.observation for m in measurements if m.phase == "P"])
+    magnitudes = dict(zip(of_p, system.magnitude.each_alone(of_p), strict=True)) if system.magnitude else {}
     own = [(f"used_{name}", name, measure.follows_shaking) for name, measure in system.measures.items()]
     for station, p_arrival_s, phase, observation, standard, _ in measurements:
         reading = observation.reading
@@ -220,12 +222,11 @@ def score_measurements(
             "phase": phase,
             "clipped": reading.clipped,
             "used": station in used,
+            "station_magnitude": magnitudes.get(observation),
             **standard,
         }
-        if sent := first_messages.get((station, reading.pick_s)):
-            row["sent_s"], row["received_s"] = sent.sent_s, sent.arrives_s
-        if sizer and phase == "P" and (size := sizer.size([observation])):
-            row["station_magnitude"] = size.magnitude
+        if journey_s := heard.get((station, reading.pick_s)):
+            row["sent_s"], row["received_s"] = journey_s
         for column, name, follows_shaking in own:
             row[column] = reading.latest(name) if follows_shaking else reading.p_value(name)
         rows.append(row)
@@ -235,14 +236,14 @@ def score_measurements(
 
 def no_alert_reason(quake: Earthquake, network: Network, log: Log) -> str:
     """Why the network's main method raised no alert for an earthquake."""
-    position = network.systems.index(system := main_system(network))
+    position = _position(system := main_system(network), network)
     is_given, least = isinstance(system.magnitude, GivenMagnitude), system.min_magnitude
     if is_given and least is not None and round(quake.magnitude, 6) < least:
         return "the estimate was below min_magnitude"
-    heard = {message.reading.station for message in log.pick_messages[position]}
+    heard = {station for station, _ in log.heard[position]}
     if is_given or len(heard) < system.min_stations:
         return "too few picks"
-    tracker = log.trackers[position]
+    tracker = log.centres[position].tracker
     return (
         "its alert was for something else"
         if any(e.alert for e in tracker.events)

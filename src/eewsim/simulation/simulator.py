@@ -18,7 +18,7 @@ from eewsim.earth.traveltimes.tables import TravelTimes, travel_times
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import Delivered, Log, Network, operate
 from eewsim.network.pick_count import PickCount
-from eewsim.network.station import PickMessage
+from eewsim.network.station import FirstHeard
 from eewsim.processing.record import LEAD_S
 from eewsim.scoring.attribution import Arrivals, owners
 from eewsim.scoring.ideal import ideal_forecasts
@@ -60,10 +60,14 @@ class Episode:
 
 
 class Simulator:
-    """A world made ready to run. `exhaustive` makes every station and second, to show that the rest never matter."""
+    """A world made ready to run.
 
-    def __init__(self, world: World, exhaustive: bool = False) -> None:
-        self.world, self.exhaustive = world, exhaustive
+    Two slower ways show that the short cuts change nothing. `exhaustive` makes every station and second.
+    `plain` takes every message through the clock, and every design through the network by itself.
+    """
+
+    def __init__(self, world: World, exhaustive: bool = False, plain: bool = False) -> None:
+        self.world, self.exhaustive, self.plain = world, exhaustive, plain
         self.times: TravelTimes = travel_times(world.velocity)
         self.synthesizer = world.synthesizer()
         self._numbers: dict[object, int] = {}
@@ -81,7 +85,7 @@ class Simulator:
         made: dict[int, list[RecordFeed]] = {}
         for deployment in self._dated.meeting(quake.event_id, self.deployments):
             if deployment.network.systems[0].knows_rupture:
-                log = Log(list(self._ideal_alerts(quake, deployment.network)), pick_messages=[[]])
+                log = Log(list(self._ideal_alerts(quake, deployment.network)), heard=[{}])
                 yield Episode(deployment, {}, np.empty(0, int), log, Conditions(quake.key, START_S))
             else:
                 yield _Trial(self, quake, deployment, made).run()
@@ -181,7 +185,7 @@ class _Trial:
             (fresh,) = (self._with_hub_mates(wanted) & ~have).nonzero()
             feeds.update(zip(fresh.tolist(), self._feeds(fresh), strict=True))
             have[fresh] = True
-            log = operate(self.deployment.network, feeds, conditions, self.gnss)
+            log = operate(self.deployment.network, feeds, conditions, self.gnss, self.simulator.plain)
             missed = self._missed(log, feeds, have)
             if missed is None:
                 return feeds, log
@@ -209,7 +213,7 @@ class _Trial:
         if len(feeds) == have.size or self._hopeless():
             return None
         points, first_s = self.deployment.places.points, self.p_s[~have].min()
-        hearings = [*zip(log.trackers, log.pick_messages, strict=True), *log.partners]
+        hearings = [(centre.tracker, heard) for centre, heard in zip(log.centres, log.heard, strict=True)]
         catchments = [i for tracker, _ in hearings for i in tracker.catchments() if i.until_s >= first_s]
         unheard = any(self._unheard(*hearing, feeds) for hearing in hearings)
         if not catchments and not unheard:
@@ -225,11 +229,11 @@ class _Trial:
         return wanted if wanted.any() else None
 
     @staticmethod
-    def _unheard(tracker: Tracker, pick_messages: list[PickMessage], feeds: dict[int, Feed]) -> bool:
+    def _unheard(tracker: Tracker, picks: FirstHeard, feeds: dict[int, Feed]) -> bool:
         """With the nearest stations cut off, the first that the centre hears may be farther out."""
         if any(event.alert for event in tracker.events):
             return False
-        heard = len({pick_message.reading.station for pick_message in pick_messages})
+        heard = len({station for station, _ in picks})
         found = detections_of(tracker.system.plan, [(feed, (), 1.0) for feed in feeds.values()])
         return heard < min(sum(map(bool, found)), 2 * tracker.system.min_stations)
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from eewsim.algorithms.magnitude.estimator import Relations
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.algorithms.system import System
 from eewsim.calibration.regression import Fit
@@ -131,7 +132,12 @@ def tsang_2007(seed: int, scale: float) -> tuple[list[Finding], pd.DataFrame]:
     findings = []
     for name, published in (("tau_p", 1.1), ("pd", 0.4)):
         relation = system.magnitude.relations[name]
-        misses = [relation.magnitude(m.observation) - e.quake.magnitude for e in events for m in e.usable]
+        misses = [
+            magnitude - e.quake.magnitude
+            for e in events
+            if e.usable
+            for magnitude in relation.magnitudes(Observations([m.observation for m in e.usable])).tolist()
+        ]
         findings.append(
             Finding(group, f"error of one station, {name}", published, mean(map(abs, misses)), None, "M")
         )

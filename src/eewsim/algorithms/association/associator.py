@@ -13,10 +13,10 @@ from eewsim.algorithms.association.coda import (
     is_refuted,
     relation_to,
 )
-from eewsim.algorithms.events import Event, Observation
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.events import Event
 from eewsim.algorithms.network_model import NetworkModel
 from eewsim.algorithms.non_triggering import is_noisy
+from eewsim.algorithms.observations import Observation
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive, Seconds
 
@@ -95,14 +95,11 @@ class PWave(Associator):
         network_model: NetworkModel,
         needed: int,
     ) -> Event | list[Observation] | None:
-        reading = pick.reading
         events = sorted(
             (e for e in events if not e.closed or e.fitting >= SURE_PICKS), key=lambda e: -len(e.members)
         )
-        later = [
-            event for event in events if self._can_explain(event, reading) and is_later_wave(pick, event)
-        ]
-        if any(self._has(event, reading) for event in later):
+        later = [event for event in events if self._can_explain(event, pick) and is_later_wave(pick, event)]
+        if any(self._has(event, pick) for event in later):
             return None
         for event in events:
             if self.claims(event, pick):
@@ -110,10 +107,10 @@ class PWave(Associator):
             if self._matches(event, pick) and not self.is_tentative(event):
                 return None  # its P, at a station too far to count
         for event in events:
-            if self._could_join(event, reading):
+            if self._could_join(event, pick):
                 return event
         # The first pick of a tentative event may be a stray, and this one the station's true P.
-        if any(event.first_station != reading.station or not self.is_tentative(event) for event in later):
+        if any(event.first_station != pick.station or not self.is_tentative(event) for event in later):
             return None
         pool.append(pick)
         return self.regroup(pick, pool, network_model, needed)
@@ -133,7 +130,7 @@ class PWave(Associator):
         return event.fitting < (SURE_PICKS if event.alert else SETTLED_PICKS)
 
     def claims(self, event: Event, pick: Observation) -> bool:
-        return self._in_range(event, pick.reading.station) and self._matches(event, pick)
+        return self._in_range(event, pick.station) and self._matches(event, pick)
 
     def relation_to(self, event: Event, earlier: Event) -> EventRelation:
         return (
@@ -142,24 +139,22 @@ class PWave(Associator):
             else "unrelated"
         )
 
-    def _has(self, event: Event, reading: Reading) -> bool:
-        """Whether an event that can be trusted already has its pick from the reading's station."""
-        held = event.members.get(reading.station)
+    def _has(self, event: Event, pick: Observation) -> bool:
+        """Whether an event that can be trusted already has its pick from the pick's station."""
+        held = event.members.get(pick.station)
         return (
             event.hypocentre is not None and held is not None and held.fits and not self.is_tentative(event)
         )
 
     def _matches(self, event: Event, pick: Observation) -> bool:
         """Whether a pick comes when the hypocentre says, at a station that has no such pick yet."""
-        reading = pick.reading
-        held = event.members.get(reading.station)
+        held = event.members.get(pick.station)
         if event.hypocentre is None or not event.hypocentre.timed or (held and held.fits):
             return False
-        distance_km, p_s, s_s = event.expected(reading.station)
+        distance_km, p_s, s_s = event.expected(pick.station)
         tolerance_s = self._tolerance_s(distance_km)
-        return abs(reading.pick_s - p_s) <= tolerance_s or (
-            abs(reading.pick_s - s_s) <= tolerance_s
-            and is_noisy(event.network_model.stations[reading.station])
+        return abs(pick.pick_s - p_s) <= tolerance_s or (
+            abs(pick.pick_s - s_s) <= tolerance_s and is_noisy(event.network_model.stations[pick.station])
         )
 
     def _tolerance_s(self, distance_km: float) -> float:
@@ -168,23 +163,23 @@ class PWave(Associator):
     def _in_range(self, event: Event, station: int) -> bool:
         return math.hypot(event.east_km[station], event.north_km[station]) <= self.max_km
 
-    def _could_join(self, event: Event, reading: Reading) -> bool:
+    def _could_join(self, event: Event, pick: Observation) -> bool:
         """An event too young to judge a pick takes it if most of its own could be of the same wave."""
-        fitting = [o.reading for o in event.members.values() if o.fits]
-        held = event.members.get(reading.station)
-        if len(fitting) >= SETTLED_PICKS or len(event.members) >= 2 * SETTLED_PICKS or (held and held.fits):
+        held = event.members.get(pick.station)
+        if event.fitting >= SETTLED_PICKS or len(event.members) >= 2 * SETTLED_PICKS or (held and held.fits):
             return False
+        fitting = [o for o in event.members.values() if o.fits]
         if event.alert and event.hypocentre and len(fitting) >= 4:
             # A pick that neither fits nor lies near could drag an alert off to a second earthquake.
             farthest_km = max(o.epicentral_km for o in event.members.values() if o.fits)
-            if event.expected(reading.station)[0] > self.apart_km + farthest_km:
+            if event.expected(pick.station)[0] > self.apart_km + farthest_km:
                 return False
-        east_km, north_km, i = event.east_km, event.north_km, reading.station
+        east_km, north_km, i = event.east_km, event.north_km, pick.station
         # S takes 1.7 times as long as P, and a noisy sensor may notice nothing else.
         stretch = 2.0 if is_noisy(event.network_model.stations[i]) and len(fitting) >= 3 else 1.0
         agreeing = sum(
             self._agree(
-                reading,
+                pick,
                 r,
                 stretch * math.hypot(east_km[r.station] - east_km[i], north_km[r.station] - north_km[i]),
             )
@@ -192,14 +187,14 @@ class PWave(Associator):
         )
         return self._in_range(event, i) and 3 * agreeing > 2 * len(fitting) - 1 and not is_refuted(event)
 
-    def _can_explain(self, event: Event, reading: Reading) -> bool:
-        """Whether an event is sure enough, or has had the station's P, for the reading to be its later wave."""
-        held = event.members.get(reading.station)
+    def _can_explain(self, event: Event, pick: Observation) -> bool:
+        """Whether an event is sure enough, or has had the station's P, for the pick to be its later wave."""
+        held = event.members.get(pick.station)
         if event.hypocentre is None or not event.hypocentre.timed:
             return False
         return not self.is_tentative(event) or (held is not None and held.fits)
 
-    def _agree(self, one: Reading, other: Reading, apart_km: float) -> bool:
+    def _agree(self, one: Observation, other: Observation, apart_km: float) -> bool:
         return abs(one.pick_s - other.pick_s) <= apart_km / self.speed_km_s + self.slack_s
 
     def _consistent_group(
@@ -209,23 +204,23 @@ class PWave(Associator):
 
         They are tried nearest in time first, but a station's second pick, which is most often S, after all first ones.
         """
-        pick_s, patience_s = pick.reading.pick_s, self.patience_s
-        recent = [o for o in pool if o is not pick and abs(o.reading.pick_s - pick_s) <= patience_s]
+        pick_s, patience_s = pick.pick_s, self.patience_s
+        recent = [o for o in pool if o is not pick and abs(o.pick_s - pick_s) <= patience_s]
         if not recent:
             return [pick]
-        picks = [pick, *sorted(recent, key=lambda o: (o.previous_peak > 0, abs(o.reading.pick_s - pick_s)))]
-        points = network_model.points[np.array([o.reading.station for o in picks])]
+        picks = [pick, *sorted(recent, key=lambda o: (o.previous_peak > 0, abs(o.pick_s - pick_s)))]
+        points = network_model.points[np.array([o.station for o in picks])]
         places = np.transpose(points.east_north_km(points.lat[0], points.lon[0])).tolist()
         group = [0]
         for k, other in enumerate(picks):
             if all(
-                other.reading.station != picks[j].reading.station
-                and self._agree(other.reading, picks[j].reading, math.dist(places[k], places[j]))
+                other.station != picks[j].station
+                and self._agree(other, picks[j], math.dist(places[k], places[j]))
                 for j in group
             ):
                 group.append(k)
         near = (k for k in group if math.dist(places[0], places[k]) <= self.max_km)
-        first = min(near, key=lambda k: picks[k].reading.pick_s)
+        first = min(near, key=lambda k: picks[k].pick_s)
         return [picks[k] for k in group if math.dist(places[first], places[k]) <= self.max_km]
 
 
@@ -250,7 +245,7 @@ class Coincidence(Associator):
         network_model: NetworkModel,
         needed: int,
     ) -> Event | list[Observation] | None:
-        station, pick_s = pick.reading.station, pick.reading.pick_s
+        station, pick_s = pick.station, pick.pick_s
         for event in events:
             if abs(pick_s - event.first_pick_s) <= self.patience_s:
                 near = network_model.apart_km(station, event.first_station) <= self.max_km
@@ -259,13 +254,11 @@ class Coincidence(Associator):
         near_by = [
             o
             for o in pool
-            if abs(o.reading.pick_s - pick_s) <= self.window_s
-            and network_model.apart_km(station, o.reading.station) <= self.max_km
+            if abs(o.pick_s - pick_s) <= self.window_s
+            and network_model.apart_km(station, o.station) <= self.max_km
         ]
-        for start_s in sorted(o.reading.pick_s for o in near_by if o.reading.pick_s <= pick_s):
-            group = {
-                o.reading.station: o for o in near_by if 0 <= o.reading.pick_s - start_s <= self.window_s
-            }
+        for start_s in sorted(o.pick_s for o in near_by if o.pick_s <= pick_s):
+            group = {o.station: o for o in near_by if 0 <= o.pick_s - start_s <= self.window_s}
             if len(group) >= needed:
                 return list(group.values())
         return None

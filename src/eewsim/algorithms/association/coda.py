@@ -7,10 +7,12 @@ The distributions are this program's own assumptions.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from eewsim.algorithms.decision.checks import silent_stations
-from eewsim.algorithms.events import Event, Observation
+from eewsim.algorithms.events import Event
+from eewsim.algorithms.observations import Observation
 from eewsim.earth.sources.scaling import rupture_length_km
 
 EventRelation = Literal["unrelated", "echo", "better", "grown"]
@@ -82,10 +84,15 @@ def in_coda(event: Event, station: int, pick_s: float) -> bool:
 
 def _coda_span_s(event: Event, station: int) -> tuple[float, float]:
     distance_km, p_s, s_s = event.expected(station)
-    magnitude = _magnitude(event)
-    length_km = float(rupture_length_km(min(magnitude + 1.0, 9.0))) if magnitude >= LASTING_MAGNITUDE else 0.0
+    length_km = _longest_km(_magnitude(event))
     last_s = max(s_s, event.first_pick_s + distance_km / SLOWEST_KM_S) + length_km / SLOWEST_KM_S + CODA_S
     return p_s - 5.0 - 0.02 * distance_km, last_s
+
+
+@lru_cache(maxsize=16)
+def _longest_km(magnitude: float) -> float:
+    """The length to which a rupture may grow after an estimate."""
+    return float(rupture_length_km(min(magnitude + 1.0, 9.0))) if magnitude >= LASTING_MAGNITUDE else 0.0
 
 
 def _explanation(event: Event, other: Event, apart_km: float) -> Literal["waves", "growth", "new"]:
@@ -109,7 +116,7 @@ def _explanation(event: Event, other: Event, apart_km: float) -> Literal["waves"
 
 def _rate(pick: Observation, event: Event) -> float:
     """Picks for each second that an event's P, S and coda make at a pick's station and time."""
-    station, pick_s = pick.reading.station, pick.reading.pick_s
+    station, pick_s = pick.station, pick.pick_s
     first_s, last_s = _coda_span_s(event, station)
     if not first_s < pick_s < last_s:
         return STRAY_RATE + (
@@ -123,13 +130,13 @@ def _rate(pick: Observation, event: Event) -> float:
 
 def _amplitude_odds(pick: Observation, event: Event) -> float:
     """How much likelier a pick's peak is of a later wave than of a new earthquake, which may have any size."""
-    if not (pick.peak > 0 and pick.previous_peak > 0):
+    if not ((previous_peak := pick.previous_peak) > 0 and (peak := pick.peak) > 0):
         return 1.0
-    distance_km, *arrivals_s = event.expected(pick.reading.station)
-    is_direct = any(-0.01 * distance_km < pick.reading.pick_s - s < DIRECT_S for s in arrivals_s)
-    expected = pick.previous_peak * (DIRECT_OVER_P if is_direct else CODA_OVER_P)
+    distance_km, *arrivals_s = event.expected(pick.station)
+    is_direct = any(-0.01 * distance_km < pick.pick_s - s < DIRECT_S for s in arrivals_s)
+    expected = previous_peak * (DIRECT_OVER_P if is_direct else CODA_OVER_P)
     # A weak peak may yet grow, so only an excess tells. One station's may be a fault of its own.
-    excess = max(math.log(pick.peak / expected), 0.0) / LATER_SIGMA
+    excess = max(math.log(peak / expected), 0.0) / LATER_SIGMA
     return 2.0 * math.exp(-0.5 * excess**2) + 0.005
 
 
@@ -147,7 +154,7 @@ def _ln_chance_real(event: Event, later: Sequence[Observation]) -> float:
     """The chance that an event is an earthquake. With few picks it falls with each station that missed its P."""
     if event.fitting >= SURE_PICKS:
         return 0.0
-    missed = sum(pick.reading.station not in event.members for pick in later)
+    missed = sum(pick.station not in event.members for pick in later)
     return math.log(MISSES_P) * (SURE_PICKS - event.fitting + missed / 2 + _silent(event))
 
 

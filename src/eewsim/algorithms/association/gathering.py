@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from eewsim.algorithms.association.associator import Coincidence
-from eewsim.algorithms.events import Event, Observation
+from eewsim.algorithms.events import Event
 from eewsim.algorithms.network_model import NetworkModel
+from eewsim.algorithms.observations import Observation
 from eewsim.scenario.schema.base import Positive
 
 
@@ -33,12 +34,11 @@ class Gathering(Coincidence):
         network_model: NetworkModel,
         needed: int,
     ) -> Event | list[Observation] | None:
-        reading = pick.reading
         for event in events:
-            held = event.members.get(reading.station)
-            if held and held.reading.pick_s < reading.pick_s <= event.first_pick_s + self.patience_s:
+            held = event.members.get(pick.station)
+            if held and held.pick_s < pick.pick_s <= event.first_pick_s + self.patience_s:
                 grown = self.measure is not None and (
-                    reading.p_value(self.measure) >= self.growth * held.reading.p_value(self.measure)
+                    pick.reading.p_value(self.measure) >= self.growth * held.reading.p_value(self.measure)
                 )
                 return event if event.alert is None or grown else None
         return super().place(pick, events, pool, network_model, needed)

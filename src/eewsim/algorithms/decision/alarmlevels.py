@@ -1,14 +1,14 @@
 """The four alarm levels of Sasani, Ghayamghamian & Ansari (2016), and who receives each."""
 
-from collections.abc import Sequence
 from typing import Literal
 from weakref import WeakKeyDictionary
 
 from pydantic import SerializeAsAny
 
 from eewsim.algorithms.decision.rules import ByMagnitude, Evidence, Verdict
-from eewsim.algorithms.events import Event, Observation
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.events import Event
+from eewsim.algorithms.observations import Observations
+from eewsim.algorithms.readings import Reading
 from eewsim.algorithms.shaking.forecast import AroundStations, Forecast
 from eewsim.algorithms.shaking.prediction import Predictor, SourcePredictor
 from eewsim.scenario.schema.base import Positive, Seconds
@@ -50,7 +50,7 @@ class AlarmLevels(ByMagnitude):
         if event.alert is None and super().verdict(evidence) is None:
             return None
         last = event.alert.level if event.alert else None
-        levels = {o.reading.station: self.level(o.reading) for o in evidence.observations}
+        levels = {o.station: self.level(o.reading) for o in evidence.observations}
         local = sorted(station for station, level in levels.items() if level == "local")
         if last == "global" or "global" in levels.values():
             verdict = Verdict("global")
@@ -75,7 +75,7 @@ class LocalOrWide(Predictor):
     def needs(self) -> set[str]:
         return self.wide.needs
 
-    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast | None:
+    def forecast(self, event: Event, observations: Observations) -> Forecast | None:
         stations = [event.network_model.stations[station] for station in _LOCAL.get(event, ())]
         if not stations:
             return self.wide.forecast(event, observations)

@@ -8,9 +8,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Observation
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.events import Event
 from eewsim.algorithms.non_triggering import is_noisy
+from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.readings import Reading
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive, Seconds, Share
 
@@ -98,7 +99,7 @@ class Gap(Check):
         if event.hypocentre is None or event.fitting >= self.unless_stations:
             return True
         east_km, north_km = event.hypocentre[:2]
-        stations = (o.reading.station for o in observations)
+        stations = (o.station for o in observations)
         angles = sorted(
             math.atan2(event.east_km[i] - east_km, event.north_km[i] - north_km) for i in stations
         )
@@ -114,7 +115,7 @@ class Coverage(Check):
     def accepts_event(self, event: Event, observations: Sequence[Observation]) -> bool:
         if event.hypocentre is None:
             return True
-        silent = silent_stations(event, max(o.reading.pick_s for o in observations))
+        silent = silent_stations(event, max(o.pick_s for o in observations))
         return len(observations) >= self.share * (len(observations) + silent)
 
 

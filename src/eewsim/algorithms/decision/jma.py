@@ -51,8 +51,6 @@ class ForecastOrWarning(Decision):
         intensity = jma_intensity_from_pgv(peaks.pgv_cm_s.max())
         if intensity >= self.warning_intensity and len(observations) >= self.warning_stations:
             return WARNING
-        felt = self.observed_pga is not None and any(
-            o.reading.latest(self.observed_pga) >= self.forecast_pga_cm_s2 for o in observations
-        )
+        felt = self.observed_pga and (observations.latest(self.observed_pga) >= self.forecast_pga_cm_s2).any()
         notable = felt or intensity >= self.forecast_intensity or magnitude >= self.forecast_magnitude
         return FORECAST if notable else None

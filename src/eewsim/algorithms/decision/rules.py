@@ -1,13 +1,14 @@
 """Whether an event is worth an alert, and whether to take one back."""
 
-from collections.abc import Sequence
+import math
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
 from eewsim.algorithms.decision.checks import silent_stations
-from eewsim.algorithms.events import Event, Observation
+from eewsim.algorithms.events import NEIGHBOURS, Event
 from eewsim.algorithms.messages import Audience
+from eewsim.algorithms.observations import Observations
 from eewsim.earth.geography.geodesy import distance_km
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive, Share, Strict
@@ -22,7 +23,7 @@ class Evidence(NamedTuple):
     """What a decision rests on. The event already has `min_stations` stations and passes the checks."""
 
     event: Event
-    observations: Sequence[Observation]
+    observations: Observations
     full_windows: int
     min_stations: int
     min_magnitude: float | None
@@ -58,7 +59,7 @@ class ByMagnitude(Decision):
         if size is None or early or evidence.full_windows < self.full_windows:
             return None
         bound = {"estimate": size.magnitude, "low": size.low, "high": size.high}[self.bound]
-        value = round(bound if bound == bound else size.magnitude, 6)
+        value = round(size.magnitude if math.isnan(bound) else bound, 6)
         return Verdict() if evidence.min_magnitude is None or value >= evidence.min_magnitude else None
 
 
@@ -92,5 +93,7 @@ class Cancellation(Strict):
         """Whether too few of the stations around the event have triggered for its alert to stand."""
         if event.hypocentre is None or event.size is None or event.size.magnitude < self.min_magnitude:
             return False
+        if len(event.members) >= self.share * (len(event.members) + NEIGHBOURS):
+            return False  # not even if all the neighbours were silent
         silent = silent_stations(event, event.first_pick_s + self.within_s, grace_s=3.0)
         return len(event.members) < self.share * (len(event.members) + silent)

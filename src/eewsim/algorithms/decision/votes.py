@@ -1,13 +1,12 @@
 """Alarms by the votes of stations whose shaking has passed a level."""
 
-import math
-from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from eewsim.algorithms.decision.rules import Decision, Evidence, Verdict
-from eewsim.algorithms.events import Observation
+from eewsim.algorithms.observations import Observations
 from eewsim.processing.window import TICK_S
 from eewsim.scenario.schema.base import Name, Positive
 
@@ -51,11 +50,10 @@ class Votes(Decision):
                 return Verdict(level)
         return None
 
-    def _carried(self, observations: Sequence[Observation], measure: str, value: float, votes: int) -> bool:
-        passed_s = sorted(
-            r.pick_s + TICK_S * int((r.series[r.rows[measure]] >= value).argmax())
-            for o in observations
-            if (r := o.reading).latest(measure) >= value
-        )
-        spans_s = (last_s - first_s for first_s, last_s in zip(passed_s, passed_s[votes - 1 :], strict=False))
-        return min(spans_s, default=math.inf) <= self.window_s
+    def _carried(self, observations: Observations, measure: str, value: float, votes: int) -> bool:
+        if len(observations) < votes:
+            return False
+        ticks = observations.passed_ticks(measure, value)
+        passed_s = np.sort((observations.picks_s + TICK_S * ticks)[ticks >= 0])
+        last_s = passed_s[votes - 1 :]
+        return bool((last_s - passed_s[: last_s.size] <= self.window_s).any())

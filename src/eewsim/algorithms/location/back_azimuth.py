@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Hypocentre, Observation
+from eewsim.algorithms.events import Event, Hypocentre
 from eewsim.algorithms.location.locator import GridSearch
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.readings import Reading
 from eewsim.scenario.schema.base import Strict
 
 CLOSE_S = 0.5
@@ -81,6 +82,6 @@ class FromBackAzimuths(GridSearch):
             ahead_km = east_km * sin + north_km * cos
             if ahead_km > 0 and (halfway_km := (east_km**2 + north_km**2) / (2 * ahead_km)) < limit_km:
                 member = event.members.get(other)
-                if (member.reading.pick_s if member else event.quiet_to(other)) >= reading.pick_s - CLOSE_S:
+                if (member.pick_s if member else event.quiet_to(other)) >= reading.pick_s - CLOSE_S:
                     limit_km = halfway_km
         return limit_km

@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Hypocentre, Observation
+from eewsim.algorithms.events import Event, Hypocentre
 from eewsim.algorithms.location.gridsearch import search
 from eewsim.algorithms.network_model import NetworkModel
 from eewsim.algorithms.non_triggering import is_noisy
+from eewsim.algorithms.observations import Observation
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive
 
@@ -34,24 +35,19 @@ class Locator(Part):
     depth_km: Annotated[float, Field(ge=0, le=700)] = 8.0
     """The depth that is assumed until the picks can tell."""
 
-    @property
-    def uses_measures(self) -> bool:
-        """Whether the hypocentre must be found again when a reading grows, not only when a pick comes."""
-        return False
-
     def locate(self, event: Event) -> Hypocentre | None:
         """Estimate the hypocentre and origin time from the event's picks. Returns None if they cannot tell."""
         raise NotImplementedError
 
     def amid(self, event: Event, picks: list[Observation]) -> Hypocentre:
         """The mean position of some stations, with the origin time that the first of them implies."""
-        stations = [o.reading.station for o in picks]
+        stations = [o.station for o in picks]
         east_km, north_km = float(event.east_km[stations].mean()), float(event.north_km[stations].mean())
         distance_km = float(
             np.hypot(event.east_km[stations[0]] - east_km, event.north_km[stations[0]] - north_km)
         )
         travel_s, _ = event.network_model.curves(self.depth_km).at(distance_km)
-        return Hypocentre(east_km, north_km, self.depth_km, picks[0].reading.pick_s - travel_s, timed=False)
+        return Hypocentre(east_km, north_km, self.depth_km, picks[0].pick_s - travel_s, timed=False)
 
 
 class GridSearch(Locator):
@@ -75,7 +71,7 @@ class GridSearch(Locator):
         cost, hypocentre = self._search(event, earliest, event.first_station)
         if len(earliest) >= 5 and _stands_alone(earliest[:5], event.network_model):
             # The search leans on the first pick, so a stray one must be tried without.
-            other_cost, other = self._search(event, earliest[1:], earliest[1].reading.station)
+            other_cost, other = self._search(event, earliest[1:], earliest[1].station)
             return other if other_cost + STRAY_COST < cost else hypocentre
         return hypocentre
 
@@ -89,7 +85,7 @@ class GridSearch(Locator):
         elif self.unless_deep and len(earliest) >= 6:
             depths_km = tuple(sorted({self.depth_km, *(km for km in DEPTHS_KM if km >= DEEP_KM)}))
             reluctance = CLEAR_GAIN
-        picks = [(o.reading.station, o.reading.pick_s) for o in earliest]
+        picks = [(o.station, o.pick_s) for o in earliest]
         witnesses = self._witnesses(event, picks, centre) if self.use_silent else []
         silent = [
             (station, min(event.quiet_to(station), picks[-1][1] + SILENCE_S))
@@ -114,7 +110,8 @@ class GridSearch(Locator):
     def _witnesses(self, event: Event, picks: list[tuple[int, float]], centre: int) -> list[int]:
         """The first station's neighbours; and those amid the picks, if these lie far apart, as two earthquakes' do."""
         stations = [station for station, _ in picks]
-        neighbours = event.nearest(event.east_km.item(centre), event.north_km.item(centre))
+        at_km = event.east_km.item(centre), event.north_km.item(centre)
+        neighbours = event.neighbours() if centre == event.first_station else event.nearest(*at_km)
         if len(picks) < 3 or set(neighbours).issuperset(stations):
             return neighbours
         middle = (
@@ -127,7 +124,7 @@ class GridSearch(Locator):
 
 def _stands_alone(picks: list[Observation], network_model: NetworkModel) -> bool:
     """Whether the first of some picks is well before the second, or farther from it than all the others are."""
-    first, second, *others = (o.reading for o in picks)
+    first, second, *others = picks
     first_km, *others_km = (network_model.apart_km(second.station, r.station) for r in (first, *others))
     return second.pick_s - first.pick_s > LONE_LEAD_S or first_km > max(others_km)
 

@@ -9,8 +9,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Observation, Size
+from eewsim.algorithms.events import Size
 from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Screened, Sizer
+from eewsim.algorithms.observations import Observation
 from eewsim.scenario.schema.base import Positive, Seconds, Strict
 
 SHALLOW_KM = 30.0
@@ -118,7 +119,7 @@ class FromEventMeans(Sizer, Screened):
             and self.is_clear(o)
         ]
         ready = [o for o in ready if not o.reading.clipped] or ready
-        return sorted(ready, key=lambda o: (o.epicentral_km, o.reading.pick_s))[: self.stations]
+        return sorted(ready, key=lambda o: (o.epicentral_km, o.pick_s))[: self.stations]
 
     def depth(self, observations: Sequence[Observation]) -> str:
         if len(observations) < self.depth_from or math.isnan(observations[0].hypocentral_km):

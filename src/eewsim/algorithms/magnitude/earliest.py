@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Observation, Size
+from eewsim.algorithms.events import Size
 from eewsim.algorithms.magnitude.estimator import Relations
+from eewsim.algorithms.observations import Observation
 
 
 class Earliest(Relations):
@@ -16,5 +17,5 @@ class Earliest(Relations):
     stations: Annotated[int, Field(ge=1)] = 4
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
-        ordered = sorted(observations, key=lambda o: (o.reading.pick_s, o.reading.station))
+        ordered = sorted(observations, key=lambda o: (o.pick_s, o.station))
         return super().size(ordered[: self.stations]) or super().size(ordered)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.readings import Reading
 from eewsim.arrays import Floats
 from eewsim.scenario.schema.base import NonNegative, Positive, Seconds, Strict
 

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from itertools import starmap
-from operator import mul
 from statistics import median
 from typing import Annotated, Literal
 
+import numpy as np
+from numba import njit
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Observation, Size
+from eewsim.algorithms.events import Event, Size
+from eewsim.algorithms.observations import Observation, Observations
+from eewsim.arrays import Floats, Ints
 from eewsim.processing.parts import Part
+from eewsim.processing.window import TICK_S
 from eewsim.scenario.schema.base import Positive, Seconds, Strict
 
 NEAREST_KM = 5.0
@@ -40,12 +43,16 @@ class Sizer(Part):
         """
         raise NotImplementedError
 
-    def size_event(self, event: Event, observations: Sequence[Observation]) -> Size | None:
-        """Estimate the magnitude as `size` does, with the event at hand.
+    def size_event(self, event: Event, observations: Observations) -> Size | None:
+        """Estimate the magnitude as `size` does, with the event at hand and the observations in arrays.
 
-        Methods that also look at the non-triggering stations override this.
+        Methods that read the arrays, or also look at the non-triggering stations, override this.
         """
-        return self.size(observations)
+        return self.size(list(observations))
+
+    def each_alone(self, observations: Observations) -> list[float]:
+        """The magnitude that each station would give by itself, or NaN."""
+        return [size.magnitude if (size := self.size([o])) else math.nan for o in observations]
 
 
 class Screened(Strict):
@@ -55,10 +62,7 @@ class Screened(Strict):
     """A station counts only once each of these measures has reached its value."""
 
     def is_clear(self, observation: Observation) -> bool:
-        for name, least in self.at_least.items():  # noqa: SIM110 (a generator takes twice as long)
-            if observation.reading.p_value(name) < least:
-                return False
-        return True
+        return not any(observation.reading.p_value(name) < least for name, least in self.at_least.items())
 
 
 class Relation(Screened):
@@ -84,28 +88,63 @@ class Relation(Screened):
     """With `until_s_wave`: end at the last whole second before S. A station then short of `min_s` is left out."""
     weight: Positive = 1.0
 
-    def magnitude(self, observation: Observation) -> float:
-        """One station's magnitude by this relation, or NaN until it has `min_s` seconds of data."""
-        reading = observation.reading
-        if reading.p_seconds < self.min_s - ROUNDING_S or (self.at_least and not self.is_clear(observation)):
-            return math.nan
-        within_s = min(self.s_wave_share * observation.s_minus_p_s, 1e6) if self.until_s_wave else 1e6
-        if self.whole_seconds and (within_s := math.floor(within_s)) < self.min_s:
-            return math.nan
-        within_s = max(within_s, self.min_s)
-        magnitude = self.intercept
-        for measure, slope in self.slopes.items():
-            value = reading.p_value(measure, within_s)
-            magnitude += slope * math.log10(value) if value > 0 else math.nan
-        if self.log_epicentral:
-            magnitude += self.log_epicentral * math.log10(max(observation.epicentral_km, NEAREST_KM))
-        if self.log_hypocentral or self.per_km:
-            distance_km = max(observation.hypocentral_km, NEAREST_KM)
-            magnitude += self.log_hypocentral * math.log10(distance_km) + self.per_km * distance_km
-        if self.per_depth_km:
-            depth_km = math.sqrt(max(observation.hypocentral_km**2 - observation.epicentral_km**2, 0.0))
-            magnitude += self.per_depth_km * depth_km
-        return magnitude
+    def magnitudes(self, observations: Observations) -> Floats:
+        """Each station's magnitude by this relation, or NaN until it has `min_s` seconds of data."""
+        readings = observations.readings
+        return _magnitudes(
+            readings.series,
+            observations.layout[0],
+            observations.p_ticks,
+            (observations.epicentral_km, observations.hypocentral_km, observations.s_minus_p_s),
+            np.array(
+                [(readings.rows[m], x) for m, x in (*self.slopes.items(), *self.at_least.items())], float
+            ),
+            len(self.slopes),
+            (self.intercept, self.log_epicentral, self.log_hypocentral, self.per_km, self.per_depth_km),
+            (self.min_s, self.s_wave_share if self.until_s_wave else math.nan, self.whole_seconds),
+        )
+
+
+@njit(cache=True)
+def _magnitudes(
+    series: Floats,
+    starts: Ints,
+    p_ticks: Ints,
+    paths: tuple[Floats, Floats, Floats],
+    measures: Floats,
+    slopes: int,
+    terms: tuple[float, float, float, float, float],
+    window: tuple[float, float, bool],
+) -> Floats:
+    """`measures` pairs a row of `series` with a number: first come the `slopes`, and then the least values."""
+    epicentral_km, hypocentral_km, s_minus_p_s = paths
+    intercept, log_epicentral, log_hypocentral, per_km, per_depth_km = terms
+    min_s, s_wave_share, whole_seconds = window
+    out = np.empty(starts.size)
+    for i in range(out.size):
+        within_s = 1e6 if math.isnan(s_wave_share) else min(s_wave_share * s_minus_p_s[i], 1e6)
+        within_s = math.floor(within_s) if whole_seconds else within_s
+        if p_ticks[i] * TICK_S < min_s - ROUNDING_S or (whole_seconds and within_s < min_s):
+            out[i] = math.nan
+            continue
+        magnitude, tick = intercept, min(p_ticks[i], int(max(within_s, min_s) / TICK_S + 1e-6))
+        for k in range(slopes):
+            value = series[int(measures[k, 0]), starts[i] + tick]
+            magnitude += measures[k, 1] * math.log10(value) if value > 0 else math.nan
+        for k in range(slopes, len(measures)):
+            if series[int(measures[k, 0]), starts[i] + p_ticks[i]] < measures[k, 1]:
+                magnitude = math.nan
+        if log_epicentral:
+            magnitude += log_epicentral * math.log10(np.maximum(epicentral_km[i], NEAREST_KM))
+        if log_hypocentral or per_km:
+            distance_km = np.maximum(hypocentral_km[i], NEAREST_KM)
+            magnitude += log_hypocentral * math.log10(distance_km) + per_km * distance_km
+        if per_depth_km:
+            magnitude += per_depth_km * math.sqrt(
+                np.maximum(hypocentral_km[i] ** 2 - epicentral_km[i] ** 2, 0.0)
+            )
+        out[i] = magnitude
+    return out
 
 
 class Relations(Sizer):
@@ -126,32 +165,50 @@ class Relations(Sizer):
             name for relation in self.relations.values() for name in (*relation.slopes, *relation.at_least)
         }
 
-    def size(self, observations: Sequence[Observation]) -> Size | None:
-        whole: list[tuple[float, float]] = []
-        clipped: list[tuple[float, float]] = []
-        for observation in observations:
-            if observation.sized is None:
-                seconds = min(observation.reading.p_seconds, self.weigh_by_seconds or 0.0)
-                observation.sized = self.station_magnitude(observation), max(seconds, ROUNDING_S)
-            if observation.sized[0] == observation.sized[0]:
-                (clipped if observation.reading.clipped else whole).append(observation.sized)
-        # A station that clipped saw only the start of P, so it counts only while there is nothing better.
-        sized = whole or clipped
-        if self.outlier is not None and len(sized) >= 4:
-            middle = median(magnitude for magnitude, _ in sized)
-            sized = [row for row in sized if abs(row[0] - middle) <= self.outlier] or sized
-        if not sized:
-            return None
-        return Size(math.fsum(starmap(mul, sized)) / math.fsum([weight for _, weight in sized]))
+    def size_event(self, event: Event, observations: Observations) -> Size | None:
+        return self.size(observations)
 
-    def station_magnitude(self, observation: Observation) -> float:
-        """One station's magnitude from all the relations, or NaN until it has enough data."""
-        values = [(relation.magnitude(observation), relation.weight) for relation in self.relations.values()]
+    def size(self, observations: Sequence[Observation]) -> Size | None:
+        if not (observations := Observations.of(observations)):
+            return None
+        magnitudes = self._station_magnitudes(observations)
+        known = ~np.isnan(magnitudes)
+        # A station that clipped saw only the start of P, so it counts only while there is nothing better.
+        whole = known & ~observations.clipped
+        (kept,) = (whole if np.count_nonzero(whole) else known).nonzero()
+        if self.outlier is not None and kept.size >= 4:
+            sized = magnitudes[kept]
+            usual = kept[abs(sized - median(sized.tolist())) <= self.outlier]
+            kept = usual if usual.size else kept
+        if not kept.size:
+            return None
+        weights = np.maximum(
+            np.minimum(observations.p_seconds[kept], self.weigh_by_seconds or 0.0), ROUNDING_S
+        )
+        return Size(math.fsum((magnitudes[kept] * weights).tolist()) / math.fsum(weights.tolist()))
+
+    def each_alone(self, observations: Observations) -> list[float]:
+        return self._station_magnitudes(observations).tolist() if observations else []
+
+    def _station_magnitudes(self, observations: Observations) -> Floats:
+        """Each station's magnitude from all the relations, or NaN until it has enough data."""
+        values = [relation.magnitudes(observations) for relation in self.relations.values()]
+        if len(values) == 1:
+            return values[0]
         if self.switch_above is not None:
-            low, high = values[0][0], values[-1][0]
-            return high if low > self.switch_above and high == high else low
-        total = weights = 0.0
-        for magnitude, weight in values:
-            if magnitude == magnitude:
-                total, weights = total + magnitude * weight, weights + weight
-        return total / weights if weights else math.nan
+            low, high = values[0], values[-1]
+            return np.where((low > self.switch_above) & ~np.isnan(high), high, low)
+        return _means(np.array(values), np.array([relation.weight for relation in self.relations.values()]))
+
+
+@njit(cache=True)
+def _means(values: Floats, weights: Floats) -> Floats:
+    """The weighted mean of the known values in each column."""
+    out = np.empty(values.shape[1])
+    for column in range(out.size):
+        total = weight = 0.0
+        for row in range(weights.size):
+            if not math.isnan(values[row, column]):
+                total, weight = total + values[row, column] * weights[row], weight + weights[row]
+        out[column] = total / weight if weight else math.nan
+    return out

@@ -8,9 +8,10 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field, SerializeAsAny
 
-from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
+from eewsim.algorithms.events import Event, Hypocentre, Size
 from eewsim.algorithms.magnitude.estimator import Sizer
 from eewsim.algorithms.magnitude.template_search import STEP, TEMPLATE_KM, Match, Templates, best_line
+from eewsim.algorithms.observations import Observation
 from eewsim.algorithms.shaking.ground_motion_models import Bssa14, GroundMotionModel, Parker2020
 from eewsim.arrays import Floats
 from eewsim.earth.shaking.intensity import G_CM_S2
@@ -152,7 +153,7 @@ class LineSource(Sizer):
         for km in (event.east_km, event.north_km):
             mapped &= (km >= km[strong].min() - self.margin_km) & (km <= km[strong].max() + self.margin_km)
         which = np.flatnonzero(mapped)
-        first = min(event.members.values(), key=lambda o: o.reading.pick_s).reading
+        first = min(event.members.values(), key=lambda o: o.pick_s).reading
         east_km, north_km = event.east_km[which], event.north_km[which]
         away_km = np.hypot(east_km - event.east_km[first.station], north_km - event.north_km[first.station])
         elapsed_s = self._heard_to_s(event, which.tolist()) - first.pick_s

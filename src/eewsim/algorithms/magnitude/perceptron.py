@@ -9,10 +9,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from eewsim.algorithms.events import Observation, Size
+from eewsim.algorithms.events import Size
 from eewsim.algorithms.magnitude.estimator import NEAREST_KM, Sizer
 from eewsim.algorithms.magnitude.whole_phase import nearest
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.readings import Reading
 from eewsim.arrays import Floats
 from eewsim.scenario.schema.base import Positive, Strict
 
@@ -83,7 +84,7 @@ class Neural(Sizer):
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         ready = [o for o in observations if o.reading.p_seconds >= self.seconds[0] - 1e-6]
-        sized = [o.sized or self._station_magnitude(o) for o in nearest(ready, self.stations)]
+        sized = [self._station_magnitude(o) for o in nearest(ready, self.stations)]
         known = [(magnitude, seconds) for magnitude, seconds in sized if not math.isnan(magnitude)]
         if not known:
             return None
@@ -94,5 +95,4 @@ class Neural(Sizer):
     def _station_magnitude(self, observation: Observation) -> tuple[float, float]:
         seconds = min(observation.reading.p_seconds, self.seconds[1])
         inputs = inputs_of(observation.reading, self.network.measures, seconds, observation.epicentral_km)
-        observation.sized = self.network.output(np.array([inputs])).item(), seconds
-        return observation.sized
+        return self.network.output(np.array([inputs])).item(), seconds

@@ -7,11 +7,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
+from eewsim.algorithms.events import Event, Hypocentre, Size
 from eewsim.algorithms.location.locator import GridSearch
 from eewsim.algorithms.magnitude.envelopes import MAGNITUDES, Heard, Likelihood
 from eewsim.algorithms.magnitude.estimator import Sizer
 from eewsim.algorithms.magnitude.whole_phase import heard_s, nearest, own_part
+from eewsim.algorithms.observations import Observation
 from eewsim.arrays import Floats
 from eewsim.scenario.schema.base import Latitude, Longitude, NonNegative, Positive, Strict
 
@@ -90,7 +91,7 @@ class MostProbableEpicentre(GridSearch):
         silent = [i for i in event.neighbours() if i not in event.members][
             : SILENT_STATIONS * self.use_silent
         ]
-        stations = [o.reading.station for o in earliest] + silent
+        stations = [o.station for o in earliest] + silent
         distance_km = np.hypot(
             event.east_km[stations, None] - east_km, event.north_km[stations, None] - north_km
         )
@@ -100,7 +101,7 @@ class MostProbableEpicentre(GridSearch):
             + event.network_model.static_s[stations, None]
         )
 
-        picks_s = np.array([o.reading.pick_s for o in earliest])
+        picks_s = np.array([o.pick_s for o in earliest])
         origins_s = picks_s[:, None] - travel_s[: len(earliest)]
         origin_s = origins_s.mean(axis=0)
         cost = 0.5 * (((origins_s - origin_s) / self.pick_error_s) ** 2).sum(axis=0)

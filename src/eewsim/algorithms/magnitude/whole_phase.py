@@ -6,10 +6,13 @@ from dataclasses import replace
 from statistics import median
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Observation, Size
+from eewsim.algorithms.events import Size
 from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Relation, Sizer
+from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.readings import Readings
 from eewsim.processing.window import ticks_in
 from eewsim.scenario.schema.base import Seconds
 
@@ -27,21 +30,21 @@ def own_part(observation: Observation) -> Observation:
     """The observation up to where another earthquake, alerted or far stronger, reached the station."""
     reading, event = observation.reading, observation.event
     later_s = [
-        o.reading.pick_s - reading.pick_s
+        o.pick_s - reading.pick_s
         for o in (event.heard.get(reading.station, ()) if event else ())
         if o.event
-        and o.reading.pick_s > reading.pick_s
+        and o.pick_s > reading.pick_s
         and (o.event.alert or o.peak >= FAR_STRONGER * o.previous_peak > 0)
     ]
     if not later_s:
         return observation
     tick = max(ticks_in(min(later_s)) - 1, 0)
     cut = reading._replace(series=reading.series[:, : tick + 1], p_tick=min(reading.p_tick, tick))
-    return replace(observation, reading=cut)
+    return replace(observation, readings=Readings.of([cut]), pick=0)
 
 
 def nearest(observations: Sequence[Observation], count: int) -> list[Observation]:
-    return sorted(observations, key=lambda o: (o.epicentral_km, o.reading.station))[:count]
+    return sorted(observations, key=lambda o: (o.epicentral_km, o.station))[:count]
 
 
 class WholePhase(Sizer):
@@ -71,8 +74,9 @@ class WholePhase(Sizer):
     def size(self, observations: Sequence[Observation]) -> Size | None:
         whole: list[float] = []
         cut_short: list[float] = []
-        for observation in map(own_part, nearest(observations, 4 * self.stations)):
-            if not math.isnan(magnitude := self._station_magnitude(observation)):
+        near = Observations(map(own_part, nearest(observations, 4 * self.stations)))
+        for observation, magnitude in zip(near, self._station_magnitudes(near), strict=True):
+            if not math.isnan(magnitude):
                 reading = observation.reading
                 (cut_short if reading.p_seconds < reading.seconds else whole).append(magnitude)
             if len(whole) == self.stations:
@@ -81,10 +85,11 @@ class WholePhase(Sizer):
             return None
         return Size(median(whole or cut_short[: self.stations]))
 
-    def _station_magnitude(self, observation: Observation) -> float:
-        seconds = heard_s(observation)
-        passed = seconds >= observation.s_minus_p_s + self.after_s_wave_s
-        relation = self.s_wave if passed else self.p_wave
-        return (
-            relation.magnitude(observation) if relation and seconds >= self.min_s - ROUNDING_S else math.nan
-        )
+    def _station_magnitudes(self, observations: Observations) -> list[float]:
+        if not observations:
+            return []
+        seconds = np.array([heard_s(o) for o in observations])
+        passed = seconds >= observations.s_minus_p_s + self.after_s_wave_s
+        of_p = self.p_wave.magnitudes(observations) if self.p_wave else math.nan
+        magnitudes = np.where(passed, self.s_wave.magnitudes(observations), of_p)
+        return np.where(seconds >= self.min_s - ROUNDING_S, magnitudes, math.nan).tolist()

@@ -1,13 +1,14 @@
 """From the centre's picture of an earthquake to a forecast of its shaking."""
 
-from collections.abc import Sequence
+import math
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, SerializeAsAny
 
-from eewsim.algorithms.events import Event, Observation
+from eewsim.algorithms.events import Event
 from eewsim.algorithms.magnitude.linesource import InterfaceSize
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.shaking.forecast import Forecast, FromSource
 from eewsim.algorithms.shaking.ground_motion_models import Bssa14, GroundMotionModel
 from eewsim.algorithms.shaking.ground_motion_tables import between_nodes, peaks_at_nodes
@@ -24,7 +25,7 @@ class Predictor(Part):
         """The names of the measures that it reads."""
         return set()
 
-    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast | None:
+    def forecast(self, event: Event, observations: Observations) -> Forecast | None:
         """Predict the event's shaking. Returns None while it cannot, which holds the alert back."""
         raise NotImplementedError
 
@@ -47,7 +48,7 @@ class SourcePredictor(Predictor):
     def needs(self) -> set[str]:
         return {self.observed_pga} if self.observed_pga else set()
 
-    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast | None:
+    def forecast(self, event: Event, observations: Observations) -> Forecast | None:
         if event.hypocentre is None or event.size is None:
             return None
         magnitude, depth_km = round(event.size.magnitude, 2), round(event.hypocentre.depth_km, 1)
@@ -67,25 +68,21 @@ class SourcePredictor(Predictor):
         )
 
     def _observed_over_predicted(
-        self, model: GroundMotionModel, magnitude: float, depth_km: float, observations: Sequence[Observation]
+        self, model: GroundMotionModel, magnitude: float, depth_km: float, observations: Observations
     ) -> float:
-        if self.observed_pga is None:
+        if self.observed_pga is None or len(observations) < self.observed_stations:
             return 1.0
-        seen = [
-            (o.epicentral_km, o.vs30_m_s, pga_cm_s2)
-            for o in observations
-            if o.reading.p_seconds >= o.s_minus_p_s + self.after_s_wave_s
-            and o.reading.p_tick + 1
-            == o.reading.series.shape[1]  # a gap or clipping may have hidden the peak
-            and (pga_cm_s2 := o.reading.latest(self.observed_pga)) > 0
-        ]
-        if len(seen) < self.observed_stations:
+        observed_cm_s2 = observations.latest(self.observed_pga)
+        past_s_wave = observations.p_seconds >= observations.s_minus_p_s + self.after_s_wave_s
+        # A gap or clipping may have hidden the peak.
+        (seen,) = (past_s_wave & observations.unbroken & (observed_cm_s2 > 0)).nonzero()
+        if seen.size < self.observed_stations:
             return 1.0
-        distance_km, vs30_m_s, observed_cm_s2 = np.array(seen).T
-        if all(row[1] == seen[0][1] for row in seen):  # scoring will need this very curve
+        distance_km, vs30_m_s = observations.epicentral_km[seen], observations.vs30_m_s[seen]
+        if len(grounds := set(vs30_m_s.tolist())) == 1:  # scoring will need this very curve
             predicted_g = between_nodes(
-                peaks_at_nodes(model, magnitude, depth_km, seen[0][1]).pga_g, distance_km.copy()
+                peaks_at_nodes(model, magnitude, depth_km, *grounds).pga_g, distance_km
             )
         else:
             predicted_g = model.peaks(magnitude, depth_km, distance_km, vs30_m_s).pga_g
-        return float(np.exp(np.log(observed_cm_s2 / G_CM_S2 / predicted_g).mean()))
+        return math.exp(np.log(observed_cm_s2[seen] / G_CM_S2 / predicted_g).sum() / seen.size)

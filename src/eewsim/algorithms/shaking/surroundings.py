@@ -1,13 +1,13 @@
 """Forecasts with no source: a plain alarm, or each station's word for its own surroundings."""
 
-from collections.abc import Sequence
 from typing import Annotated, Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Observation
+from eewsim.algorithms.events import Event
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.shaking.forecast import AroundStations, Everywhere, Forecast, site_factor
 from eewsim.algorithms.shaking.prediction import Predictor
 from eewsim.arrays import Floats
@@ -25,7 +25,7 @@ class Alarm(Predictor):
 
     kind: Literal["alarm"] = "alarm"
 
-    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast:
+    def forecast(self, event: Event, observations: Observations) -> Forecast:
         return Everywhere()
 
 
@@ -43,14 +43,14 @@ class Surroundings(Predictor):
     def needs(self) -> set[str]:
         return {self.measure}
 
-    def pgv_cm_s(self, observations: Sequence[Observation]) -> Floats:
+    def pgv_cm_s(self, observations: Observations) -> Floats:
         raise NotImplementedError
 
-    def forecast(self, event: Event, observations: Sequence[Observation]) -> Forecast | None:
+    def forecast(self, event: Event, observations: Observations) -> Forecast | None:
         network_model = event.network_model
         if event.alert is None:
             _ANNOUNCED[event] = np.zeros(len(network_model.stations))
-        stations = np.array([o.reading.station for o in observations], int)
+        stations = observations.stations
         pgv_cm_s = np.nan_to_num(self.pgv_cm_s(observations))
         if self.vs30_m_s:
             pgv_cm_s = pgv_cm_s / site_factor(network_model.vs30_m_s[stations], self.vs30_m_s)
@@ -80,11 +80,8 @@ class FromPd(Surroundings):
     slope: Positive = 0.920
     intercept: float = 1.642
 
-    def pgv_cm_s(self, observations: Sequence[Observation]) -> Floats:
-        return (
-            10**self.intercept
-            * np.array([o.reading.p_value(self.measure) for o in observations]) ** self.slope
-        )
+    def pgv_cm_s(self, observations: Observations) -> Floats:
+        return 10**self.intercept * observations.p_values(self.measure) ** self.slope
 
 
 class Undamped(Surroundings):
@@ -97,6 +94,6 @@ class Undamped(Surroundings):
     measure: str = "jma_acceleration_cm_s2"
     radius_km: Positive = 30.0
 
-    def pgv_cm_s(self, observations: Sequence[Observation]) -> Floats:
-        intensity = jma_intensity([o.reading.latest(self.measure) for o in observations])
+    def pgv_cm_s(self, observations: Observations) -> Floats:
+        intensity = jma_intensity(observations.latest(self.measure))
         return 10 ** ((intensity - 2.68) / 1.72)

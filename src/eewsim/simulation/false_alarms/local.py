@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eewsim.algorithms.association.associator import Coincidence
-from eewsim.algorithms.messages import Reading
+from eewsim.algorithms.readings import Reading
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats, Ints
 from eewsim.network.conditions import DAY_S, Conditions
