@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 
@@ -73,7 +74,7 @@ def filtered(samples: Floats, section: Section) -> Floats:
     return out
 
 
-@njit(cache=True, fastmath=False)
+@register_jitable(fastmath=False)
 def _feed_forward(samples: Floats, offset: float, section: Section, out: Floats) -> None:
     """The half of a section that needs no earlier output, and so vectorises. A gap counts as no motion."""
     b0, b1, b2, _, _ = section

@@ -56,7 +56,11 @@ class HorizontalOverVertical(Measure):
 def running_range(trace: Floats, first: int, ends: Ints) -> Floats:
     """Largest minus least value from `first` up to each of `ends`; NaN until there are two."""
     out = np.full(ends.size, np.nan)
+    least, largest, start = np.inf, -np.inf, first
     for tick in range(ends.size):
+        for i in range(start, ends[tick]):
+            least, largest = min(least, trace[i]), max(largest, trace[i])
+        start = max(start, ends[tick])
         if ends[tick] > first + 1:
-            out[tick] = np.ptp(trace[first : ends[tick]])
+            out[tick] = largest - least
     return out

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats, Ints
 from eewsim.processing.filters import UNCHANGED, Section, step
@@ -89,12 +90,12 @@ def _all_picks(joined: Floats, starts: Ints, most_blocks: int, fields: Any) -> t
     return picks, ends
 
 
-@njit(cache=True)
+@register_jitable
 def _dead(settings: Settings) -> int:
     return max(1, round(settings.dead_s * settings.rate_hz))
 
 
-@njit(cache=True)
+@register_jitable
 def _after_last_gap(samples: Floats) -> int:
     missing = False
     for i in range(samples.size):  # with no early exit, this loop vectorises
@@ -105,7 +106,7 @@ def _after_last_gap(samples: Floats) -> int:
     return end
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _weigh(samples: Floats, settings: Settings, weights: Floats) -> None:
     """Rows of each sample's weight in STA and in LTA. It is zero in a gap, and while the filters settle after it."""
     rate_hz, short, long, seen, settled = settings.rate_hz, weights[0], weights[1], 0, 0
@@ -121,7 +122,7 @@ def _weigh(samples: Floats, settings: Settings, weights: Floats) -> None:
             short[i], long[i] = short_weight, 1 / min(seen, full)  # a plain mean until it has a whole LTA
 
 
-@njit(cache=True)
+@register_jitable
 def _bridge(samples: Floats) -> None:
     """Fill each gap with the last value before it, or with the first of all."""
     first = 0
@@ -132,7 +133,7 @@ def _bridge(samples: Floats) -> None:
         samples[i] = held = samples[i] if samples[i] == samples[i] else held
 
 
-@njit(cache=True)
+@register_jitable
 def _average(
     joined: Floats,
     starts: Ints,
@@ -175,7 +176,7 @@ def _average(
         store(stir, block, most)
 
 
-@njit(cache=True)
+@register_jitable
 def _apply_rules(
     sta: Floats, lta: Floats, stir: Floats, weights: Floats, settings: Settings, picks: Ints
 ) -> int:

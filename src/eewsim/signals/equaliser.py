@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 from eewsim.processing.simd import WIDTH, float4, load, store
@@ -48,7 +49,7 @@ def design(log_gain: Floats, resonance_hz: float, resonance_gain: float, section
     return factor * math.exp(log_steps[-1])
 
 
-@njit(cache=True)
+@register_jitable
 def _section(zero: float, zero_damping: float, pole: float, pole_damping: float, row: Floats) -> float:
     """The bilinear transform of a pair of zeros over a pair of poles, with its leading factor taken out."""
     b0 = 1 + zero_damping * zero + zero * zero
@@ -76,7 +77,7 @@ def equalise(samples: Floats, sections: Floats) -> None:
         store(samples, n, x)
 
 
-@njit(cache=True)
+@register_jitable
 def _step(rows: Floats, k: int, memory: tuple[Any, Any], x: Any) -> tuple[Any, tuple[Any, Any]]:
     b1, b2, a1, a2 = load(rows, 4 * k), load(rows, 4 * k + 1), load(rows, 4 * k + 2), load(rows, 4 * k + 3)
     y = x + memory[0]

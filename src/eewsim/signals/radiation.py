@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 from eewsim.signals.equaliser import RATE_HZ
@@ -89,28 +90,28 @@ def radiate(
     return nearest_km
 
 
-@njit(cache=True)
+@register_jitable
 def _log_spreading(log_km: float, near: float, log_crossover_km: float, far: float) -> float:
     """ln(amplitude), relative to 1 km: one power of distance up to a crossover, and another beyond."""
     return -near * min(log_km, log_crossover_km) - far * max(log_km - log_crossover_km, 0.0)
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _minus(a: Floats, b: Floats) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _dot(a: Vector, b: Vector | Floats) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _blurred(pattern: float, rms: float) -> float:
     return math.copysign(math.sqrt((1 - BLUR) * pattern * pattern + BLUR * rms * rms), pattern)
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _polarise(ray: Vector, normal: Floats, slip: Floats) -> tuple[Vector, Vector]:
     """Motion (up, north, east) of a double couple's P and S in the far field."""
     flat = math.sqrt(ray[0] ** 2 + ray[1] ** 2)
@@ -129,7 +130,7 @@ def _polarise(ray: Vector, normal: Floats, slip: Floats) -> tuple[Vector, Vector
     )
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _add_pulse(
     jerk: Floats,
     start_s: float,

@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 from eewsim.processing.filters import AT_REST, Section, step
@@ -19,7 +19,7 @@ STEEPEST = 4.0
 _ROUNDS = 4
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def fit_shelf(
     horizontals: Floats, to_velocity: Section, pga_cm_s2: float, pgv_cm_s: float
 ) -> tuple[float, float, float]:
@@ -47,7 +47,7 @@ def fit_shelf(
     return gain, gain * tilt, keep
 
 
-@njit(cache=True, fastmath=True)
+@register_jitable(fastmath=True)
 def _peak(whole: Floats, low: Floats, first: int, tilt: float) -> float:
     """The geometric mean of the peaks of two rows, with their high frequencies multiplied by `tilt`."""
     product, of_whole, of_low = 1.0, np.float32(tilt), np.float32(1 - tilt)
@@ -59,7 +59,7 @@ def _peak(whole: Floats, low: Floats, first: int, tilt: float) -> float:
     return math.sqrt(product)
 
 
-@njit(cache=True)
+@register_jitable
 def add_shelved(signal: Floats, below: float, above: float, keep: float, out: Floats) -> None:
     """Add a signal to `out`, through the shelf that `fit_shelf` found."""
     low = 0.0

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 from eewsim.processing.filters import FUSED
@@ -57,7 +58,7 @@ def diffuse(jerk: Floats, key: np.uint64, corner_hz: float, out: Floats) -> None
         c[n], out[n] = _all_pass(x, c_past[n], c_gain)
 
 
-@njit(cache=True)
+@register_jitable
 def _delay_line(lines: Floats, index: int, key: np.uint64) -> tuple[Floats, Floats, float]:
     """A line, the same line seen with a delay, and its feedback."""
     delay_s, feedback = REVERBERATIONS[index]
@@ -66,7 +67,7 @@ def _delay_line(lines: Floats, index: int, key: np.uint64) -> tuple[Floats, Floa
     return lines[index, _LONGEST_DELAY:], lines[index, _LONGEST_DELAY - delay :], sign * feedback
 
 
-@njit(cache=True, fastmath=FUSED)
+@register_jitable(fastmath=FUSED)
 def _all_pass(x: float, past: float, gain: float) -> tuple[float, float]:
     stored = x + gain * past
     return stored, past - gain * stored

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats, record_dtype
 from eewsim.processing.filters import Section
@@ -85,7 +86,7 @@ def seismograms(
                 out[start + n] = samples[component, n]
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _propagate(
     jerk: Floats,
     start: int,

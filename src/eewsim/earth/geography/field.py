@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 from eewsim.earth.geography.geodesy import Points
@@ -26,7 +27,7 @@ def field_at(key: int, earth_centred_km: Floats, range_km: float) -> Floats:
     return _sum_of_waves(np.uint64(key), np.ascontiguousarray(earth_centred_km), range_km / 3.0)
 
 
-@njit(cache=True)
+@register_jitable
 def _wavenumber(share: float) -> float:
     """The wavenumber, times the decay length, below which lies `share` of the variance.
 

@@ -129,7 +129,10 @@ def _rise_s(
                 x = max(nodes[k] * scale - late, single(0.0))
                 amplitude = x / (one + x * x)
                 power[k] += size * amplitude * amplitude
-        level, k = share[i] * math.sqrt(power.max()), 0
+        peak = single(0.0)
+        for k in range(_NODES):
+            peak = max(peak, power[k])
+        level, k = share[i] * math.sqrt(peak), 0
         while k < _NODES - 1 and math.sqrt(power[k]) < level * 0.99999:
             k += 1
         before, below = (nodes[k - 1], math.sqrt(power[k - 1])) if k else (single(0.0), 0.0)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from eewsim.arrays import Floats, flattened
@@ -108,7 +109,7 @@ def _clip(value: Floats, low: float, high: float) -> Floats:
     return np.minimum(np.maximum(value, low), high)
 
 
-@njit(cache=True)
+@register_jitable
 def _bssa14_ln_rock(k: _Bssa14, magnitude: float, rjb_km: float, style: int, region: int) -> float:
     below, above = min(magnitude - k.mh, 0.0), max(magnitude - k.mh, 0.0)
     source = k.e[style] + below * (k.e4 + k.e5 * below) + k.e6 * above
@@ -116,14 +117,14 @@ def _bssa14_ln_rock(k: _Bssa14, magnitude: float, rjb_km: float, style: int, reg
     return source + (k.c1 + k.c2 * (magnitude - 4.5)) * math.log(r) + (k.c3 + k.dc3[region]) * (r - 1.0)
 
 
-@njit(cache=True)
+@register_jitable
 def _bssa14_site(k: _Bssa14, vs30_m_s: float) -> tuple[float, float]:
     """The linear site term, and the factor of the nonlinear one."""
     nonlinear = k.f4 * (math.exp(k.f5 * (min(vs30_m_s, 760.0) - 360.0)) - math.exp(400.0 * k.f5))
     return k.c * math.log(min(vs30_m_s, k.vc) / 760.0), nonlinear
 
 
-@njit(cache=True)
+@register_jitable
 def _bssa14_scatter(k: _Bssa14, magnitude: float, rjb_km: float, vs30_m_s: float) -> tuple[float, float]:
     """Tau and phi."""
     large = min(max(magnitude - 4.5, 0.0), 1.0)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from eewsim.arrays import Floats
@@ -144,7 +145,7 @@ class Rupture:
         return cls(**{**fields, **edge})
 
 
-@njit(cache=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
+@register_jitable(fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
 def approach_piece(
     nearest2: Floats, corner: Vector, edge: tuple[float, float], side: Vector, east: Floats, north: Floats
 ) -> None:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from eewsim.arrays import Floats, Ints, flattened
@@ -121,7 +122,7 @@ def _column(distance_km: float) -> float:
     return _COLUMN_SCALE * root / (root + _KNEE)
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _join(times: Floats, x0: float, t0: float, p0: float, x1: float, t1: float, p1: float) -> None:
     """Offer the arrivals between two neighbouring rays: a cubic with both of their slopes."""
     if not x0 < x1 or x0 >= _FARTHEST_KM:
@@ -135,19 +136,21 @@ def _join(times: Floats, x0: float, t0: float, p0: float, x1: float, t1: float, 
         times[column] = min(times[column], time)
 
 
-@njit(cache=True)
+@register_jitable
 def _glide(times: Floats, x: float, t: float, p: float) -> None:
     """Offer a wave that runs on along the fast level which its ray has grazed, and so fills a shadow."""
     for column in range(math.ceil(_column(max(x, 0.0))), DISTANCES):
         times[column] = min(times[column], t + p * (DISTANCE_KM[column] - x))
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _first_arrivals(rays: Rays, upper: int, lower: int) -> Floats:
     """The earliest time at every tabulated distance between two nodes."""
     eta, p, legs = rays.eta, rays.p, rays.legs
     times = np.full(DISTANCES, np.inf)
-    flattest = rays.level_ray[upper : lower + 1].max()
+    flattest = 0
+    for node in range(upper, lower + 1):
+        flattest = max(flattest, rays.level_ray[node])
 
     x0 = t0 = 0.0
     for ray in range(p.size - 1, flattest - 1, -1):  # straight from one depth to the other
@@ -183,7 +186,7 @@ def _first_arrivals(rays: Rays, upper: int, lower: int) -> Floats:
     return times
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, inline="always")
 def _make_curve(rays: Rays, upper: int, lower: int) -> None:
     times, row = _first_arrivals(rays, upper, lower), rays.used[0]
     rise = rays.depth_km[lower] - rays.depth_km[upper]
@@ -206,7 +209,7 @@ def _between(nodes: Floats, depth_km: float) -> tuple[int, int, float]:
     return low, low + 1 if weight > 0.0 else low, weight
 
 
-@njit(cache=True)
+@register_jitable(error_model="numpy")
 def _make_missing(rays: Rays, s0: int, s1: int, r0: int, r1: int) -> None:
     if rays.used[0] + 4 > _KEPT_CURVES:  # forgetting is safe: a curve always comes out the same
         rays.slots[:] = 0

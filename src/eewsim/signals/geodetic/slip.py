@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 from eewsim.earth.sources.rupture import RUPTURE_SPEED_OVER_VS, Rupture
@@ -109,12 +110,13 @@ def moment_by(patches: np.ndarray, times_s: Floats) -> Floats:
     moment_n_m = np.zeros(times_s.size)
     for i in range(len(patches)):
         patch = patches[i]
-        for n in range(np.searchsorted(times_s, patch.start_s), times_s.size):
-            moment_n_m[n] += patch.moment_n_m * _slipped((times_s[n] - patch.start_s) / patch.duration_s)
+        for n in range(times_s.size):
+            if times_s[n] >= patch.start_s:
+                moment_n_m[n] += patch.moment_n_m * _slipped((times_s[n] - patch.start_s) / patch.duration_s)
     return moment_n_m
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def _slipped(time: float) -> float:
     """The share of a patch's slip by a time, in its durations: the integral of the pulse that it radiates."""
     if time >= 1.0:
