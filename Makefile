@@ -7,7 +7,7 @@ PYTEST := $(ONE_THREAD) $(BIN)/pytest $(SPREAD)
 
 .PHONY: demo test test-quick test-oldest coverage format lint bench install
 
-demo: install
+demo: .venv/runnable
 	$(BIN)/eewsim run scenarios/demo.yaml -o outputs/demo --force
 
 test: install
@@ -38,11 +38,14 @@ bench: install
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml constraints.txt
+# The demo needs eewsim alone, and every other target the tools for developing it as well.
+.venv/runnable: PACKAGE := .
+.venv/installed: PACKAGE := .[dev]
+.venv/runnable .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("eewsim needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
-	touch $@
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e "$(PACKAGE)"
+	touch .venv/runnable $@
 
 # Each lower bound in pyproject.toml becomes an exact version.
 $(OLDEST)/installed: pyproject.toml
