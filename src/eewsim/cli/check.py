@@ -21,7 +21,8 @@ def check(
     from eewsim.execution import checking
     from eewsim.world.world import load_scenario
 
-    checkup = checking.check(load_scenario(scenario, overrides or ()))
+    with console.progress("Checking"):
+        checkup = checking.check(load_scenario(scenario, overrides or ()))
     if as_json:
         print(json.dumps(checkup.to_dict(), indent=2))
     else:

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -20,6 +21,8 @@ Overrides = Annotated[
     typer.Option("--set", metavar="KEY.PATH=VALUE", help="Override a key of the scenario. May be repeated."),
 ]
 """The `--set` flag."""
+
+COMPILING = "Compiling kernels (first use only)"
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+]?[\d,.]+( ?%| \w+)?|-?")
@@ -57,26 +60,51 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: str =
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields a callback that takes (done, total). A terminal gets a bar, and a log a line each quarter."""
-    if not err.is_terminal:
-        told = 0
+    """Yields a callback that takes (done, total). A terminal gets a bar, and a log a line each quarter.
 
-        def log(done: int, total: int) -> None:
-            nonlocal told
-            quarter, before = 4 * done // max(total, 1), told
-            told = quarter
-            if quarter > before:
-                err.print(f"{visible(description)}: {done:,} of {total:,}")
+    Both are also told of compiling, which holds up the first run on a machine.
+    """
+    with (_bar if err.is_terminal else _log)(visible(description)) as advance:
+        yield advance
 
+
+@contextmanager
+def _log(description: str) -> Iterator[Callable[[int, int], None]]:
+    from eewsim.compiling import on_compiling
+
+    told = 0
+
+    def log(done: int, total: int) -> None:
+        nonlocal told
+        quarter, before = 4 * done // max(total, 1), told
+        told = quarter
+        if quarter > before:
+            err.print(f"{description}: {done:,} of {total:,}")
+
+    with on_compiling(cache(lambda: err.print(COMPILING))):
         yield log
-        return
+
+
+@contextmanager
+def _bar(description: str) -> Iterator[Callable[[int, int], None]]:
     from rich import progress as bars
+
+    from eewsim.compiling import on_compiling
 
     label = bars.TextColumn("{task.description}", markup=False)
     columns = (label, bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn())
     with bars.Progress(*columns, console=err, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(visible(description), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        task, kernels = (
+            bar.add_task(description, total=None),
+            bar.add_task(COMPILING, total=None, visible=False),
+        )
+
+        def advance(done: int, total: int) -> None:
+            bar.update(kernels, visible=False)
+            bar.update(task, completed=done, total=total)
+
+        with on_compiling(lambda: bar.update(kernels, advance=1, visible=True, refresh=True)):
+            yield advance
 
 
 def next_command(*words: object) -> None:

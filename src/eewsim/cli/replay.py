@@ -46,22 +46,23 @@ def replay(
     """Run recorded waveforms through a warning network. Default: iasp91, epic, no latency, any magnitude."""
     from eewsim.api import replaying
 
-    stored = replaying.replay(
-        folder,
-        output,
-        algorithm=algorithm,
-        scenario=scenario,
-        unit=unit,
-        min_stations=min_stations,
-        time=time,
-        lat=lat,
-        lon=lon,
-        depth_km=depth_km,
-        magnitude=magnitude,
-        force=force,
-        figures=not no_figures,
-        warn=console.warnings,
-    )
+    with console.progress("Replaying"):
+        stored = replaying.replay(
+            folder,
+            output,
+            algorithm=algorithm,
+            scenario=scenario,
+            unit=unit,
+            min_stations=min_stations,
+            time=time,
+            lat=lat,
+            lon=lon,
+            depth_km=depth_km,
+            magnitude=magnitude,
+            force=force,
+            figures=not no_figures,
+            warn=console.warnings,
+        )
     for note in stored.summary["notes"]:
         console.out.print(console.visible(note.rstrip(".") + "." if note[-3:] != "..." else note))
     _show_alerts(stored)
