@@ -26,7 +26,7 @@ def test_the_equaliser_is_scipys_cascade_of_sections():
     sections, _, sos = zip(*(designed(-0.1 * lane * HZ, 2.0 + lane, 2.5) for lane in range(4)), strict=True)
     samples = np.random.default_rng(1).standard_normal((3000, 4))
     expected = np.transpose([signal.sosfilt(own, column) for own, column in zip(sos, samples.T, strict=True)])
-    equaliser.equalise(samples, np.stack(sections, axis=-1))
+    equaliser.equalise(samples, np.stack(sections, axis=-1), np.ones(4))
     np.testing.assert_allclose(samples, expected, atol=1e-9 * np.abs(expected).max())
 
 

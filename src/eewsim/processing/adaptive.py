@@ -6,7 +6,7 @@ import numpy as np
 
 from eewsim.arrays import Floats
 from eewsim.processing.measures import Peak, TauC
-from eewsim.processing.window import Window
+from eewsim.processing.windows import Windows
 from eewsim.scenario.schema.base import Positive
 
 
@@ -17,7 +17,7 @@ class AdaptiveTauC(TauC):
     weak_below_cm: Positive = 0.3
     weak_highpass_hz: Positive = 0.18
 
-    def series(self, window: Window) -> Floats:
-        pd_cm = Peak(window_s=self.window_s, highpass_hz=self.highpass_hz).series(window)
-        weak = TauC(window_s=self.window_s, highpass_hz=self.weak_highpass_hz).series(window)
-        return np.where(pd_cm < self.weak_below_cm, weak, super().series(window))
+    def series_of_each(self, windows: Windows) -> Floats:
+        pd_cm = Peak(window_s=self.window_s, highpass_hz=self.highpass_hz).series_of_each(windows)
+        weak = TauC(window_s=self.window_s, highpass_hz=self.weak_highpass_hz).series_of_each(windows)
+        return np.where(pd_cm < self.weak_below_cm, weak, super().series_of_each(windows))

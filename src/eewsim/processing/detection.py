@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from eewsim.arrays import Floats
 from eewsim.processing.measures import Measure, Peak
-from eewsim.processing.picker import Pick, Trigger, pick_each
+from eewsim.processing.picker import Trigger, pick_each
 from eewsim.processing.record import Record
-from eewsim.processing.window import Window, ticks_in
+from eewsim.processing.window import ticks_in
+from eewsim.processing.windows import in_windows
 
 
 class Plan:
@@ -20,6 +21,8 @@ class Plan:
     def __init__(self, trigger: Trigger, measures: Mapping[str, Measure]) -> None:
         self.trigger = trigger
         self.measures = tuple(measures.values())
+        self.longest_first = sorted(enumerate(self.measures), key=lambda row: -row[1].window_s)
+        """With their rows, in the order in which they can use each other's traces."""
         self.rows = {name: row for row, name in enumerate(measures)}
         self.shaking_rows = np.flatnonzero([measure.follows_shaking for measure in self.measures])
         self.length_s = max((measure.window_s for measure in self.measures), default=0.0)
@@ -56,12 +59,6 @@ class Detection:
     source: Source | None = None
 
 
-@njit(cache=True)
-def _fill(series: Floats, row: int, values: Floats) -> None:
-    for tick in range(series.shape[1]):
-        series[row, tick] = values[min(tick, values.size - 1)]
-
-
 def detect(record: Record, plan: Plan) -> list[Detection]:
     """Pick and measure a record, made or real."""
     return detect_each([record], plan)[0]
@@ -69,15 +66,17 @@ def detect(record: Record, plan: Plan) -> list[Detection]:
 
 def detect_each(records: Sequence[Record], plan: Plan) -> list[list[Detection]]:
     """The same for several records, which is quicker than one by one."""
-    return [
-        [_measured(record, pick, plan) for pick in picks]
-        for record, picks in zip(records, pick_each(records, plan.trigger), strict=True)
-    ]
-
-
-def _measured(record: Record, pick: Pick, plan: Plan) -> Detection:
-    window = Window(record, pick.pick_s, plan.length_s)
-    series = np.empty((len(plan.measures), window.ends.size))
-    for row, measure in enumerate(plan.measures):
-        _fill(series, row, measure.series(window))
-    return Detection(*pick, series, *window.spoiled_at())
+    picked = pick_each(records, plan.trigger)
+    picks = [(record, pick) for record, own in zip(records, picked, strict=True) for pick in own]
+    detections: dict[int, Detection] = {}
+    for positions, windows in in_windows([(record, pick.pick_s) for record, pick in picks], plan.length_s):
+        series = np.empty((len(windows), len(plan.measures), windows.ends.size))
+        for row, measure in plan.longest_first:
+            values = measure.series_of_each(windows).T
+            series[:, row, : values.shape[1]], series[:, row, values.shape[1] :] = values, values[:, -1:]
+        for k, own, ticks, spoiled in zip(
+            positions, series, windows.ticks.tolist(), windows.spoiled_at(), strict=True
+        ):
+            detections[k] = Detection(*picks[k][1], np.ascontiguousarray(own[:, :ticks]), *spoiled)
+    in_order = map(detections.__getitem__, range(len(picks)))
+    return [list(islice(in_order, len(own))) for own in picked]

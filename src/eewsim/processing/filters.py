@@ -80,7 +80,7 @@ def _feed_forward(samples: Floats, offset: float, section: Section, out: Floats)
     b0, b1, b2, _, _ = section
     x1 = x2 = 0.0
     for i in range(samples.size):
-        x = samples[i] - offset if samples[i] == samples[i] else 0.0
+        x = samples[i] - offset if not math.isnan(samples[i]) else 0.0
         out[i], x1, x2 = b0 * x + b1 * x1 + b2 * x2, x, x1
 
 
@@ -93,9 +93,9 @@ def _feed_back(section: Section, outputs: Outputs, fed: float) -> Outputs:
 @njit(cache=True)
 def centred(samples: Floats, quiet: int) -> Floats:
     """The samples less the mean of the first `quiet`. A gap counts as no motion."""
-    offset, out = _mean(samples[:quiet]), np.empty(samples.size)
+    offset, out = baseline(samples[:quiet]), np.empty(samples.size)
     for i in range(samples.size):
-        out[i] = samples[i] - offset if samples[i] == samples[i] else 0.0
+        out[i] = samples[i] - offset if not math.isnan(samples[i]) else 0.0
     return out
 
 
@@ -122,12 +122,14 @@ def ground_motion(
     return _ground_motion(samples, quiet, _motion_sections(quantity, rate_hz, highpass_hz, lowpass_hz))
 
 
-def pendulum(samples: Floats, quantity: str, rate_hz: float, highpass_hz: float) -> Floats:
-    """Displacement through one two-pole high-pass, from samples whose offset has been taken off."""
+@cache
+def pendulum(quantity: str, highpass_hz: float, rate_hz: float) -> Section:
+    """To displacement through one two-pole high-pass."""
     if quantity == "velocity":
-        return filtered(samples, integrator(highpass_hz, rate_hz))
+        return integrator(highpass_hz, rate_hz)
     # Two integrations cancel the high-pass's two zeros, which leaves a low-pass.
-    return filtered(samples, lowpass(highpass_hz, rate_hz)) / (2 * math.pi * highpass_hz) ** 2
+    (b0, b1, b2, a1, a2), gain = lowpass(highpass_hz, rate_hz), (2 * math.pi * highpass_hz) ** -2
+    return gain * b0, gain * b1, gain * b2, a1, a2
 
 
 @cache
@@ -139,11 +141,11 @@ def _motion_sections(quantity: str, rate_hz: float, highpass_hz: float, lowpass_
 
 
 @njit(cache=True, fastmath={"reassoc"})
-def _mean(samples: Floats) -> float:
-    """Of those that are not missing, summed in any order so that the loop vectorises."""
+def baseline(samples: Floats) -> float:
+    """The mean of the samples that are not missing, summed in any order so that the loop vectorises."""
     total, count = 0.0, 0
     for i in range(samples.size):
-        known = samples[i] == samples[i]
+        known = not math.isnan(samples[i])
         total += np.float64(samples[i]) if known else 0.0
         count += known
     return total / max(count, 1)
@@ -160,7 +162,7 @@ def _ground_motion(samples: Floats, quiet: int, sections: Floats) -> Floats:
     out, smoothing = np.empty((len(sections), samples.size + 1)), len(sections) == 3
     velocity, displacement, smoothed = out[0], out[1], out[-1]
     velocity[-1] = 0.0
-    _feed_forward(samples, _mean(samples[:quiet]), first, velocity)
+    _feed_forward(samples, baseline(samples[:quiet]), first, velocity)
     v = d = s = (0.0, 0.0)
     # Two samples a turn, so that the last two outputs swap roles instead of being copied.
     for pair in range(velocity.size // 2):

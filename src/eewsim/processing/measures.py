@@ -11,6 +11,7 @@ from eewsim.arrays import Floats, Ints
 from eewsim.processing.filters import FUSED
 from eewsim.processing.parts import Part
 from eewsim.processing.window import Window, ticks_in
+from eewsim.processing.windows import Windows
 from eewsim.scenario.schema.base import Positive, Seconds
 
 
@@ -49,12 +50,30 @@ class Measure(Part):
         """Its value at each tick from the pick to `window_s`, from samples up to that tick alone. NaN is unknown."""
         raise NotImplementedError
 
-    def ends(self, window: Window) -> Ints:
+    def ends(self, window: Window | Windows) -> Ints:
         """The index of the sample at which each tick of the measure's window ends."""
         return window.ends[: ticks_in(self.window_s) + 1]
 
+    def series_of_each(self, windows: Windows) -> Floats:
+        """The `series` of many picks, with a column for each."""
+        out = np.empty((self.ends(windows).size, len(windows)))
+        for column, window in zip(out.T, windows.each, strict=True):
+            values = self.series(window)[: column.size]
+            column[: len(values)], column[len(values) :] = values, values[-1]
+        return out
 
-class Peak(Measure):
+
+class ColumnMeasure(Measure):
+    """A measure that is worked out for many picks at once."""
+
+    def series(self, window: Window) -> Floats:
+        return self.series_of_each(Windows([(window.record, window.pick_s)], window.length_s))[:, 0]
+
+    def series_of_each(self, windows: Windows) -> Floats:
+        raise NotImplementedError
+
+
+class Peak(ColumnMeasure):
     """The largest absolute motion since the pick. Vertical displacement is Pd, in cm."""
 
     kind: Literal["peak"] = "peak"
@@ -75,22 +94,23 @@ class Peak(Measure):
     def has_regression(self) -> bool:
         return (self.motion == "displacement") == (self.component == "vertical")
 
-    def series(self, window: Window) -> Floats:
-        ends = self.ends(window)
+    def series_of_each(self, windows: Windows) -> Floats:
+        ends, onset = self.ends(windows), windows.onset
         if self.component == "vertical":
-            return running_peak(self._trace(window, 0), window.onset, ends)
-        if window.components < 3:
-            return np.full(ends.size, np.nan)
-        north, east = self._trace(window, 1), self._trace(window, 2)
+            return running_peaks(self._trace(windows, 0), onset, ends)
+        if windows.components < 3:
+            return np.full((ends.size, len(windows)), np.nan)
+        north, east = self._trace(windows, 1), self._trace(windows, 2)
         if self.component == "horizontal":
-            return np.sqrt(running_peak(north, window.onset, ends) * running_peak(east, window.onset, ends))
-        return running_peak(np.sqrt(self._trace(window, 0) ** 2 + north**2 + east**2), window.onset, ends)
+            return np.sqrt(running_peaks(north, onset, ends) * running_peaks(east, onset, ends))
+        return running_peaks(np.sqrt(self._trace(windows, 0) ** 2 + north**2 + east**2), onset, ends)
 
-    def _trace(self, window: Window, component: int) -> Floats:
-        return window.trace(self.motion, component, self.highpass_hz, self.lowpass_hz, self.highpass_once)
+    def _trace(self, windows: Windows, component: int) -> Floats:
+        ends, filters = self.ends(windows), (self.highpass_hz, self.lowpass_hz, self.highpass_once)
+        return windows.trace(ends, self.motion, component, *filters)[: ends[-1]]
 
 
-class TauC(Measure):
+class TauC(ColumnMeasure):
     """Characteristic period, 2π sqrt(∫u² dt / ∫(du/dt)² dt) of vertical displacement (Kanamori 2005), in s."""
 
     kind: Literal["tau-c"] = "tau-c"
@@ -100,12 +120,13 @@ class TauC(Measure):
     def has_regression(self) -> bool:
         return True
 
-    def series(self, window: Window) -> Floats:
-        displacement = window.trace("displacement", 0, self.highpass_hz, once=self.highpass_once)
-        return _tau_c(displacement, window.onset, self.ends(window), window.rate_hz)
+    def series_of_each(self, windows: Windows) -> Floats:
+        ends = self.ends(windows)
+        displacement = windows.trace(ends, "displacement", 0, self.highpass_hz, once=self.highpass_once)
+        return _tau_c(displacement, windows.onset, ends, windows.rate_hz)
 
 
-class TauP(Measure):
+class TauP(ColumnMeasure):
     """The largest predominant period of vertical velocity since the blackout (Allen & Kanamori 2003), in s.
 
     tau_p = 2π sqrt(X/D), where X and D are decaying sums of v² and (dv/dt)² that run before the pick too.
@@ -122,13 +143,13 @@ class TauP(Measure):
     def has_regression(self) -> bool:
         return True
 
-    def series(self, window: Window) -> Floats:
-        rate_hz = window.rate_hz
+    def series_of_each(self, windows: Windows) -> Floats:
+        rate_hz, ends = windows.rate_hz, self.ends(windows)
         return _tau_p_max(
-            window.trace("velocity", 0, self.highpass_hz, self.lowpass_hz),
+            windows.trace(ends, "velocity", 0, self.highpass_hz, self.lowpass_hz),
             max(0.0, 1 - 1 / (self.memory_s * rate_hz)),
-            window.onset + round(self.blackout_s * rate_hz),
-            self.ends(window),
+            windows.onset + round(self.blackout_s * rate_hz),
+            ends,
             rate_hz,
         )
 
@@ -145,34 +166,55 @@ def running_peak(trace: Floats, onset: int, ends: Ints) -> Floats:
     return out
 
 
-@njit(cache=True, fastmath=FUSED)
-def _tau_c(displacement: Floats, onset: int, ends: Ints, rate_hz: float) -> Floats:
-    out = np.full(ends.size, np.nan)
-    motion = change = 0.0
-    start = max(onset, 1)
+@njit(cache=True)
+def running_peaks(traces: Floats, onset: int, ends: Ints) -> Floats:
+    """The `running_peak` of each column."""
+    out, start = np.zeros((ends.size, traces.shape[1])), onset
     for tick in range(ends.size):
+        for k in range(traces.shape[1] if tick else 0):
+            out[tick, k] = out[tick - 1, k]
         for i in range(start, ends[tick]):
-            motion += displacement[i] ** 2
-            change += (displacement[i] - displacement[i - 1]) ** 2
+            for k in range(traces.shape[1]):
+                out[tick, k] = max(out[tick, k], abs(traces[i, k]))
         start = ends[tick]
-        if tick > 0 and change > 0:
-            out[tick] = 2 * math.pi * math.sqrt(motion / change) / rate_hz
     return out
 
 
-@njit(cache=True, fastmath=FUSED)
-def _tau_p_max(velocity: Floats, decay: float, first: int, ends: Ints, rate_hz: float) -> Floats:
-    out = np.full(ends.size, np.nan)
-    x = d = previous = largest = 0.0
-    start = 0
+@njit(cache=True, fastmath=FUSED, error_model="numpy")
+def _tau_c(displacement: Floats, onset: int, ends: Ints, rate_hz: float) -> Floats:
+    columns, start = displacement.shape[1], max(onset, 1)
+    out, motion, change = np.empty((ends.size, columns)), np.zeros(columns), np.zeros(columns)
     for tick in range(ends.size):
         for i in range(start, ends[tick]):
-            v = velocity[np.uint64(i)]
-            x = v * v + decay * x
-            d, previous = (v - previous) ** 2 + decay * d, v
-            if i >= first and d > 0 and x > largest * d:
-                largest = x / d
+            for k in range(columns):
+                motion[k] += displacement[i, k] ** 2
+                change[k] += (displacement[i, k] - displacement[i - 1, k]) ** 2
         start = ends[tick]
-        if largest > 0:
-            out[tick] = 2 * math.pi * math.sqrt(largest) / rate_hz
+        for k in range(columns):
+            known = tick > 0 and change[k] > 0
+            out[tick, k] = 2 * math.pi * math.sqrt(motion[k] / change[k]) / rate_hz if known else math.nan
+    return out
+
+
+@njit(cache=True, fastmath=FUSED, error_model="numpy")
+def _tau_p_max(velocity: Floats, decay: float, first: int, ends: Ints, rate_hz: float) -> Floats:
+    columns, start = velocity.shape[1], 0
+    out, x, d, largest = (
+        np.empty((ends.size, columns)),
+        np.zeros(columns),
+        np.zeros(columns),
+        np.zeros(columns),
+    )
+    for tick in range(ends.size):
+        for i in range(start, ends[tick]):
+            before, begun = max(i - 1, 0), 1.0 if i else 0.0
+            for k in range(columns):
+                v = velocity[i, k]
+                x[k] = v * v + decay * x[k]
+                d[k] = (v - begun * velocity[before, k]) ** 2 + decay * d[k]
+            for k in range(columns if i >= first else 0):
+                largest[k] = max(largest[k], x[k] / d[k] if d[k] > 0 else 0.0)
+        start = ends[tick]
+        for k in range(columns):
+            out[tick, k] = 2 * math.pi * math.sqrt(largest[k]) / rate_hz if largest[k] > 0 else math.nan
     return out

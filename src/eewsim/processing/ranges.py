@@ -7,24 +7,24 @@ from numba import njit
 from pydantic import Field
 
 from eewsim.arrays import Floats, Ints
-from eewsim.processing.measures import Measure
-from eewsim.processing.window import Window
+from eewsim.processing.measures import ColumnMeasure
+from eewsim.processing.windows import Windows
 from eewsim.scenario.schema.base import Positive, Seconds
 
 
-class Swing(Measure):
+class Swing(ColumnMeasure):
     """Largest minus least vertical acceleration from `from_s` after the pick, in cm/s². A spike or a step has none."""
 
     kind: Literal["swing"] = "swing"
     from_s: Seconds = 0.1
     window_s: Annotated[float, Field(ge=0.1, le=600)] = 0.2
 
-    def series(self, window: Window) -> Floats:
-        first = window.onset + round(self.from_s * window.rate_hz)
-        return running_range(window.trace("acceleration", 0, self.highpass_hz), first, self.ends(window))
+    def series_of_each(self, windows: Windows) -> Floats:
+        ends, first = self.ends(windows), windows.onset + round(self.from_s * windows.rate_hz)
+        return running_ranges(windows.trace(ends, "acceleration", 0, self.highpass_hz), first, ends)
 
 
-class HorizontalOverVertical(Measure):
+class HorizontalOverVertical(ColumnMeasure):
     """The larger horizontal range of acceleration since the pick, over the vertical one: its least so far.
 
     It is below 1 for a P wave.
@@ -39,28 +39,28 @@ class HorizontalOverVertical(Measure):
     def components(self) -> int:
         return 3
 
-    def series(self, window: Window) -> Floats:
-        ends = self.ends(window)
-        before = window.trace("acceleration", 0, self.highpass_hz)[: max(window.onset // 2, 1)]
-        if window.components < 3 or before @ before > before.size * self.noisiest_cm_s2**2:
-            return np.full(ends.size, np.nan)
-        up, north, east = (
-            running_range(window.trace("acceleration", component, self.highpass_hz), window.onset, ends)
-            for component in range(3)
-        )
-        ratio = np.divide(np.maximum(north, east), up, out=np.full(ends.size, np.nan), where=up > 0)
-        return np.fmin.accumulate(ratio)
+    def series_of_each(self, windows: Windows) -> Floats:
+        ends = self.ends(windows)
+        unknown = np.full((ends.size, len(windows)), np.nan)
+        if windows.components < 3:
+            return unknown
+        traces = [windows.trace(ends, "acceleration", component, self.highpass_hz) for component in range(3)]
+        before = traces[0][: max(windows.onset // 2, 1)]
+        quiet = np.einsum("ij,ij->j", before, before) <= len(before) * self.noisiest_cm_s2**2
+        up, north, east = (running_ranges(each, windows.onset, ends) for each in traces)
+        return np.fmin.accumulate(np.divide(np.maximum(north, east), up, out=unknown, where=quiet & (up > 0)))
 
 
 @njit(cache=True)
-def running_range(trace: Floats, first: int, ends: Ints) -> Floats:
-    """Largest minus least value from `first` up to each of `ends`; NaN until there are two."""
-    out = np.full(ends.size, np.nan)
-    least, largest, start = np.inf, -np.inf, first
+def running_ranges(traces: Floats, first: int, ends: Ints) -> Floats:
+    """Each column's largest minus least value from `first` up to each of `ends`; NaN until there are two."""
+    out, start = np.empty((ends.size, traces.shape[1])), first
+    least, largest = np.full(traces.shape[1], np.inf), np.full(traces.shape[1], -np.inf)
     for tick in range(ends.size):
         for i in range(start, ends[tick]):
-            least, largest = min(least, trace[i]), max(largest, trace[i])
+            for k in range(least.size):
+                least[k], largest[k] = min(least[k], traces[i, k]), max(largest[k], traces[i, k])
         start = max(start, ends[tick])
-        if ends[tick] > first + 1:
-            out[tick] = largest - least
+        for k in range(least.size):
+            out[tick, k] = largest[k] - least[k] if ends[tick] > first + 1 else np.nan
     return out

@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 
 from eewsim.arrays import Floats
-from eewsim.processing.measures import Measure, running_peak
-from eewsim.processing.window import Window
+from eewsim.processing.measures import ColumnMeasure, running_peaks
+from eewsim.processing.windows import Windows
 
 NOISE_S = 5.0
 
 
-class SignalToNoise(Measure):
+class SignalToNoise(ColumnMeasure):
     """The vertical peak since the pick, over the root mean square of the 5 s before it."""
 
     kind: Literal["signal-to-noise"] = "signal-to-noise"
@@ -21,8 +21,9 @@ class SignalToNoise(Measure):
     def has_regression(self) -> bool:
         return True  # drawn measures have no noise
 
-    def series(self, window: Window) -> Floats:
-        trace = window.trace(self.motion, 0, self.highpass_hz, once=self.highpass_once)
-        before = trace[max(0, window.onset - round(NOISE_S * window.rate_hz)) : window.onset]
-        noise = float(np.sqrt(before @ before / max(before.size, 1)))
-        return running_peak(trace, window.onset, self.ends(window)) / max(noise, 1e-12)
+    def series_of_each(self, windows: Windows) -> Floats:
+        ends, onset = self.ends(windows), windows.onset
+        traces = windows.trace(ends, self.motion, 0, self.highpass_hz, once=self.highpass_once)
+        before = traces[max(0, onset - round(NOISE_S * windows.rate_hz)) : onset]
+        noise = np.sqrt(np.einsum("ij,ij->j", before, before) / max(len(before), 1))
+        return running_peaks(traces, onset, ends) / np.maximum(noise, 1e-12)

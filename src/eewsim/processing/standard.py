@@ -1,10 +1,13 @@
 """The measures that every run reports, whatever its algorithm uses."""
 
-import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from eewsim.processing.measures import Measure, Peak, TauC, TauP
 from eewsim.processing.record import Record
-from eewsim.processing.window import Window, ticks_in
+from eewsim.processing.window import ticks_in
+from eewsim.processing.windows import in_windows
 
 STANDARD_WINDOW_S = 4.0
 STANDARD_MEASURES: dict[str, Measure] = {
@@ -18,9 +21,16 @@ STANDARD_MEASURES: dict[str, Measure] = {
 
 def standard_measures(record: Record, pick_s: float) -> dict[str, float]:
     """Each measure over its whole window, cut neither at S nor at clipping. NaN if data are missing in it."""
-    window = Window(record, pick_s, STANDARD_WINDOW_S)
-    whole_ticks, _ = window.spoiled_at()
-    return {
-        name: float(measure.series(window)[-1]) if ticks_in(measure.window_s) < whole_ticks else math.nan
-        for name, measure in STANDARD_MEASURES.items()
-    }
+    return standard_measures_of_each([(record, pick_s)])[0]
+
+
+def standard_measures_of_each(picks: Sequence[tuple[Record, float]]) -> list[dict[str, float]]:
+    """The same for several picks, each a record and a time, which is quicker than one by one."""
+    values = np.full((len(picks), len(STANDARD_MEASURES)), np.nan)
+    longest_first = sorted(enumerate(STANDARD_MEASURES.values()), key=lambda column: -column[1].window_s)
+    for positions, windows in in_windows(picks, STANDARD_WINDOW_S):
+        whole_ticks = np.array(windows.spoiled_at())[:, 0]
+        for column, measure in longest_first:
+            whole = ticks_in(measure.window_s) < whole_ticks
+            values[positions, column] = np.where(whole, measure.series_of_each(windows)[-1], np.nan)
+    return [dict(zip(STANDARD_MEASURES, row, strict=True)) for row in values.tolist()]

@@ -1,5 +1,8 @@
 """The samples around one pick, from which its measures are taken."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 from numba import njit
 
@@ -22,19 +25,34 @@ def ticks_in(seconds: float) -> int:
     return int(seconds / TICK_S + 1e-6)
 
 
+def window_start(record: Record, pick_s: float) -> tuple[int, int]:
+    """The first sample of a pick's window in its record, and how many samples later the pick is."""
+    at = round((pick_s - record.start_s) * record.rate_hz)
+    first = max(0, at - round(LEAD_S * record.rate_hz))
+    return first, at - first
+
+
+def tick_ends(onset: int, length_s: float, rate_hz: float, available: int) -> Ints:
+    """For each tick that the `available` samples reach, how many of them are known by then."""
+    ends = onset + _tick_ends(ticks_in(length_s), rate_hz)
+    return ends[: ends.searchsorted(available, side="right")]
+
+
+@lru_cache(maxsize=64)
+def _tick_ends(ticks: int, rate_hz: float) -> Ints:
+    return (np.arange(ticks + 1) * TICK_S * rate_hz + 1e-6).astype(np.int64) + 1
+
+
 class Window:
     """From LEAD_S before a pick to `length_s` after it, or as much of that as the record holds."""
 
     def __init__(self, record: Record, pick_s: float, length_s: float) -> None:
         self.record = record
         self.rate_hz = record.rate_hz
-        at = round((pick_s - record.start_s) * record.rate_hz)
-        self.first = max(0, at - round(LEAD_S * record.rate_hz))
-        self.onset = at - self.first
-        """Position of the pick in every trace."""
-        self.ends: Ints = _tick_ends(
-            self.onset, ticks_in(length_s), record.rate_hz, record.samples.shape[1] - self.first
-        )
+        self.pick_s, self.length_s = pick_s, length_s
+        self.first, self.onset = window_start(record, pick_s)
+        """`onset` is the position of the pick in every trace."""
+        self.ends: Ints = tick_ends(self.onset, length_s, self.rate_hz, record.samples.shape[1] - self.first)
         """For each tick that the record reaches, how many samples of a trace are known by then."""
         self._motions: dict[tuple[int, float], Floats] = {}
 
@@ -56,9 +74,8 @@ class Window:
         """
         quantity = self.record.quantity
         if once and motion == "displacement":
-            trace = pendulum(
-                centred(self._samples(component), self.onset), quantity, self.rate_hz, highpass_hz
-            )
+            section = pendulum(quantity, highpass_hz, self.rate_hz)
+            trace = filtered(centred(self._samples(component), self.onset), section)
         elif motion == quantity == "acceleration":
             trace = centred(self._samples(component), self.onset)
         else:
@@ -81,26 +98,19 @@ class Window:
         Either is the number of ticks where there is none.
         """
         vertical = self.record.samples[0, self.first :]
-        return _spoiled_at(vertical, self.onset, self.ends, CLIPPED_SHARE * self.record.clip_level)
+        return spoiled_at(vertical, self.onset, self.ends, CLIPPED_SHARE * self.record.clip_level)
 
 
 @njit(cache=True)
-def _tick_ends(onset: int, ticks: int, rate_hz: float, available: int) -> Ints:
-    ends = np.empty(ticks + 1, np.int64)
-    for tick in range(ticks + 1):
-        ends[tick] = onset + int(tick * TICK_S * rate_hz + 1e-6) + 1
-        if ends[tick] > available:
-            return ends[:tick]
-    return ends
-
-
-@njit(cache=True)
-def _spoiled_at(samples: Floats, onset: int, ends: Ints, clip_level: float) -> tuple[int, int]:
+def spoiled_at(samples: Floats, onset: int, ends: Ints, clip_level: float) -> tuple[int, int]:
+    """The first tick with a gap, and the first with a clipped sample; or else the number of ticks."""
     gap = clip = ends.size
-    start = onset
-    for tick in range(ends.size):
+    start, since, spoiled = onset, samples[onset : ends[-1] if ends.size else 0], False
+    for i in range(since.size):  # with no early exit, this loop vectorises
+        spoiled |= not abs(since[i]) < clip_level
+    for tick in range(ends.size if spoiled else 0):
         for sample in samples[start : ends[tick]]:
-            if sample != sample:
+            if math.isnan(sample):
                 gap = min(gap, tick)
             elif abs(sample) >= clip_level:
                 clip = min(clip, tick)

@@ -60,9 +60,10 @@ def _section(zero: float, zero_damping: float, pole: float, pole_damping: float,
 
 
 @njit(cache=True)
-def equalise(samples: Floats, sections: Floats) -> None:
-    """Filter WIDTH columns in place, from rest. `sections` holds each column's own along its last axis."""
+def equalise(samples: Floats, sections: Floats, factors: Floats) -> None:
+    """Filter WIDTH columns in place, from rest. Each has its own along the last axis of `sections` and `factors`."""
     rows, zero = sections.reshape(-1, WIDTH), float4(0.0, 0.0, 0.0, 0.0)
+    factor = load(factors.reshape(1, WIDTH), 0)
     # Written out, so that the sections' memories stay in registers and all eight work at once.
     m0 = m1 = m2 = m3 = m4 = m5 = m6 = m7 = (zero, zero)
     for n in range(len(samples)):
@@ -74,7 +75,7 @@ def equalise(samples: Floats, sections: Floats) -> None:
         x, m5 = _step(rows, 5, m5, x)
         x, m6 = _step(rows, 6, m6, x)
         x, m7 = _step(rows, 7, m7, x)
-        store(samples, n, x)
+        store(samples, n, factor * x)
 
 
 @register_jitable

@@ -9,7 +9,7 @@ import numpy as np
 
 from eewsim.processing.detection import Detection, Plan, detect_each
 from eewsim.processing.record import Record
-from eewsim.processing.standard import standard_measures
+from eewsim.processing.standard import standard_measures_of_each
 from eewsim.processing.window import ticks_in
 
 Gaps = tuple[tuple[float, float], ...]
@@ -39,7 +39,7 @@ class RecordFeed:
         self.record = record
         self.end_s = record.end_s
         self.detected: dict[tuple[str, Gaps, float], list[Detection]] = {}
-        self._standard: dict[float, dict[str, float]] = {}
+        self.standards: dict[float, dict[str, float]] = {}
 
     def detections(self, plan: Plan, gaps: Gaps = (), gain: float = 1.0) -> list[Detection]:
         return detections_of(plan, [(self, gaps, gain)])[0]
@@ -49,9 +49,7 @@ class RecordFeed:
         return gaps and tuple([gap for gap in gaps if gap[1] >= self.record.start_s and gap[0] < self.end_s])
 
     def standard(self, pick_s: float) -> dict[str, float]:
-        if pick_s not in self._standard:
-            self._standard[pick_s] = standard_measures(self.record, pick_s)
-        return self._standard[pick_s]
+        return standards_of([(self, pick_s)])[0]
 
 
 class PickFeed:
@@ -99,6 +97,16 @@ def detections_of(plan: Plan, wanted: Sequence[tuple[Feed, Gaps, float]]) -> lis
     return found
 
 
+def standards_of(wanted: Sequence[tuple[Feed, float]]) -> list[dict[str, float]]:
+    """The `standard` measures of each feed after a pick. Waveforms are processed together, and only once."""
+    fresh = [(f, pick_s) for f, pick_s in wanted if isinstance(f, RecordFeed) and pick_s not in f.standards]
+    if fresh:
+        measured = standard_measures_of_each([(feed.record, pick_s) for feed, pick_s in fresh])
+        for (feed, pick_s), values in zip(fresh, measured, strict=True):
+            feed.standards[pick_s] = values
+    return [f.standards[pick_s] if isinstance(f, RecordFeed) else f.standard(pick_s) for f, pick_s in wanted]
+
+
 def _as_received(record: Record, gaps: Gaps, gain: float) -> Record:
     if not gaps and gain == 1:
         return record
@@ -107,7 +115,3 @@ def _as_received(record: Record, gaps: Gaps, gain: float) -> Record:
         first, last = (max(0, math.floor((time_s - record.start_s) * record.rate_hz) + 1) for time_s in gap)
         samples[:, first:last] = np.nan
     return replace(record, samples=samples, clip_level=record.clip_level * gain)
-
-
-def standards_of(wanted: Sequence[tuple[Feed, float]]) -> list[dict[str, float]]:
-    return [feed.standard(pick_s) for feed, pick_s in wanted]

@@ -75,15 +75,14 @@ def seismograms(
         if scaled:
             s_waves = _propagate(s_jerk, s_onset, peaked, 1, 3, SURFACE, trace, site, medium, distance_km)
             below, above, keep = fit_shelf(s_waves, to_velocity, trace.pga_cm_s2, trace.pgv_cm_s)
-        for row in range(len(jerk)):
-            add_shelved(s_jerk[row, s_onset:], below, above, keep, jerk[row, s_onset:count])
+        add_shelved(s_jerk, s_onset, below, above, keep, jerk)
         samples = _propagate(jerk, 0, count, 0, components, 1, trace, site, medium, distance_km)
 
         skipped = max(trace.first - onset, 0)
         for component in range(components):
             start = trace.offset + (component + 1) * trace.count - count
             for n in range(skipped, count):
-                out[start + n] = samples[component, n]
+                out[np.uint64(start + n)] = samples[np.uint64(n), component]
 
 
 @register_jitable(error_model="numpy")
@@ -99,10 +98,13 @@ def _propagate(
     medium: Any,
     distance_km: float,
 ) -> Floats:
-    """Acceleration from samples `start` to `end` of the jerk, with a row for each component in `first:last`."""
-    count, factors = end - start, np.empty(3)
+    """Acceleration from samples `start` to `end` of the jerk, with a column for each component.
+
+    Only the components in `first:last` are made.
+    """
+    count, factors = end - start, np.zeros(WIDTH)
     own_sections, sections = np.empty((SECTIONS, 4)), np.zeros((SECTIONS, 4, WIDTH))
-    diffused, samples = np.zeros(2 * count, np.float32), np.zeros((count, WIDTH))
+    diffused, codas = np.zeros(2 * count, np.float32), np.zeros((3, count), np.float32)
     log_gain, factor = np.empty(len(FREQUENCIES_HZ)), 0.0
     for component in range(first, last):
         kind = min(component, 1)  # east shares its scattered waves and its filter with north
@@ -123,15 +125,14 @@ def _propagate(
             for i in range(4):
                 sections[k, i, component] = own_sections[k, i]
 
-        coda = np.zeros(count, np.float32)
-        add_echoes(diffused, subkey(trace.key, 2 + component), strength, trace.coda_s[kind], coda)
-        direct_jerk, direct = jerk[DIRECT_ROWS[component], start:], 0.0
-        for n in range(count):
-            direct += direct_jerk[n]
-            samples[n, component] = direct + coda[n]
-    equalise(samples, sections)
-    rows = np.empty((last - first, count))
-    for component in range(first, last):
-        for n in range(count):
-            rows[component - first, n] = factors[component] * samples[n, component]
-    return rows
+        add_echoes(diffused, subkey(trace.key, 2 + component), strength, trace.coda_s[kind], codas[component])
+
+    samples, up, north, east = np.empty((count, WIDTH)), 0.0, 0.0, 0.0
+    up_jerk, north_jerk = jerk[DIRECT_ROWS[0], start:], jerk[DIRECT_ROWS[min(1, last - 1)], start:]
+    east_jerk = jerk[DIRECT_ROWS[last - 1], start:]
+    for n in range(count):
+        up, north, east = up + up_jerk[n], north + north_jerk[n], east + east_jerk[n]
+        samples[n, 0], samples[n, 1] = up + codas[0, n], north + codas[1, n]
+        samples[n, 2], samples[n, 3] = east + codas[2, n], 0.0
+    equalise(samples, sections, factors)
+    return samples
