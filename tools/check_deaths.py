@@ -1,9 +1,13 @@
 """Set the deaths of past earthquakes, as eewsim counts them, beside the real tolls.
 
-    python tools/check_deaths.py
+    python tools/update_result_tables.py deaths
 
 The sources and the tolls are rounded, widely quoted figures that were not checked against a catalogue. The tolls
 leave out tsunamis. Each rupture is drawn, and the people are today's built-in ones.
+
+PAGER's curves were fitted to smooth maps of shaking, so they count the scatter between places a second time. Without
+that scatter the four earthquakes above M8 are 3.5 to 16 times too high, and the median ratio is 0.7. The curves of
+New Zealand and the United States give too few deaths.
 """
 
 import numpy as np
@@ -62,11 +66,9 @@ def tolls(country: str, event: dict) -> tuple[np.ndarray, float]:
     return np.array([toll.deaths.sum() for toll in found]), float(np.nanmax([toll.factor for toll in found]))
 
 
-def main() -> None:
-    print(
-        "| Earthquake | M | Real deaths | Simulated: median (8 in 10 draws) | Ratio |\n|---|--:|--:|--:|--:|"
-    )
-    ratios, within = [], 0
+def compared_tolls() -> tuple[list[tuple[str, ...]], str]:
+    """A row of text for each earthquake, and a sentence that sums them up."""
+    rows, ratios, within = [], [], 0
     for name, (country, real, *source) in PAST.items():
         event = dict(zip(_KEYS, source, strict=True))
         deaths, factor = tolls(country, event)
@@ -74,12 +76,12 @@ def main() -> None:
         ratios.append(median / real)
         within += 1 / factor <= ratios[-1] <= factor
         simulated = f"{median:,.0f} ({low:,.0f} to {high:,.0f})"
-        print(f"| {name} | {event['magnitude']} | {real:,} | {simulated} | {ratios[-1]:.2g} |")
-    print(
-        f"\nMedian ratio {np.median(ratios):.2g}, scatter {np.log(ratios).std():.2g} in natural log. "
-        f"PAGER's range about the median holds {within} of {len(PAST)}."
+        rows.append((name, str(event["magnitude"]), f"{real:,}", simulated, f"{ratios[-1]:.2g}"))
+    return rows, summary(float(np.median(ratios)), within)
+
+
+def summary(median_ratio: float, within: int) -> str:
+    return (
+        f"The median ratio is {median_ratio:.2g}. PAGER's own range, which should hold 8 in 10 real tolls, "
+        f"holds {within} of these {len(PAST)}."
     )
-
-
-if __name__ == "__main__":
-    main()

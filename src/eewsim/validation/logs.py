@@ -101,7 +101,7 @@ def against_log(folder: Path, seed: int, quick: bool) -> list[Finding]:
         largest = rows[rows["event_id"] == truth["magnitude"].idxmax()]
         for row in largest[largest["measure"].isin(("public_alert_s", "final_magnitude"))].itertuples():
             edge = row.simulated_low if row.observed < row.simulated else row.simulated_high
-            note = f"met if inside our 10-90% range, {row.simulated_low:.2f} to {row.simulated_high:.2f}"
+            note = f"the simulated 10-90% range is {row.simulated_low:.2f} to {row.simulated_high:.2f}"
             unit = "s" if row.measure.endswith("_s") else "M"
             add(
                 f"largest earthquake, {row.measure}",
