@@ -33,37 +33,42 @@ PICTURES = {
 }
 VALIDATION = """# Validation: every comparison
 
-[Validation](../science/validation.md) explains these results. A row is *fitted* if anything in eewsim was adjusted to that
-figure or its data, and otherwise *blind*. "eewsim" is the mean over five seeds, and "Spread" is their standard deviation. The
-rows of a log instead pool several draws of each earthquake, and their "Published" value is the logged one.
+[Validation](../science/validation.md) explains these results. A row is *fitted* if anything in eewsim was
+adjusted to that figure or its data, and otherwise *blind*. "eewsim" is the mean over five seeds, and "Spread" is
+their standard deviation. The rows of a log instead pool several draws of each earthquake, and their "Published"
+value is the logged one.
 
-The records are of 22 earthquakes. The eight that only low-cost sensors recorded are left out of "Synthetic minus real"."""
+The records are of 22 earthquakes. The eight that only low-cost sensors recorded are left out of "Synthetic minus
+real"."""
 REPLAYS = """# Every preset on real earthquakes
 
-Each cell gives the seconds from the origin to the first alert, with no delay on any link, and the final magnitude. A dash means
-no alert, most often because the records hold too few stations. The `mexico` records come from noisy low-cost sensors.
-`pgd` is left out because the records have no GNSS, and `ideal` because it needs the true rupture.
+Each cell gives the seconds from the origin to the first alert, with no delay on any link, and the final
+magnitude. A dash means no alert, most often because the records hold too few stations. The `mexico` records come
+from noisy low-cost sensors. `pgd` is left out because the records have no GNSS, and `ideal` because it needs the
+true rupture.
 
 The presets' rules were developed with these records, so other earthquakes may fare worse. The
 [bibliography](bibliography.md#data) credits the networks."""
 PRESETS = """# The methods on one simulated network
 
-These results are for the example `presets`, with one seed. It has 60 earthquakes of M5.5 to 7.5 under greater Los Angeles,
-accelerometers every 20 km, links of 0.3 s with packets of 0.25 s, and 1 s of delivery. People are to be warned of intensity V.
+These results are for the example `presets`, with one seed. It has 60 earthquakes of M5.5 to 7.5 under greater Los
+Angeles, accelerometers every 20 km, links of 0.3 s with packets of 0.25 s, and 1 s of delivery. People are to be
+warned of intensity V.
 
-The first alert is the median, at the centre. The error (mean absolute) and the bias are those of the final magnitude. "Warned in
-time" is a share of the people who are strongly shaken, and "Needless" is a share of those who are alerted. Read the two together,
-because a method that overestimates warns more people. The scenario has no disturbances, so no method pays for its false alarms.
-`pgd` and `crowd` need other sensors, and are left out."""
+The first alert is the median, at the centre. The error (mean absolute) and the bias are those of the final
+magnitude. "Warned in time" is a share of the people who are strongly shaken, and "Needless" is a share of those
+who are alerted. Read the two together, because a method that overestimates warns more people. The scenario has no
+disturbances, so no method pays for its false alarms. `pgd` and `crowd` need other sensors, and are left out."""
 DEATHS = """# Simulated deaths beside real tolls
 
-Each earthquake is simulated 30 times, with a drawn rupture, uniform ground and today's built-in population. Nothing is fitted to
-these tolls. They are widely quoted figures, without tsunamis, and were not checked against a catalogue. The earthquakes were chosen
-for being well known. [Limits](../limits.md#earthquakes-and-people) says what follows from the table."""
+Each earthquake is simulated 30 times, with a drawn rupture, uniform ground and today's built-in population.
+Nothing is fitted to these tolls. They are widely quoted figures, without tsunamis, and were not checked against a
+catalogue. The earthquakes were chosen for being well known. [Limits](../limits.md#earthquakes-and-people) says
+what follows from the table."""
 SOURCES = {
     "read": "## Implemented from their full text",
-    "cited": "## Cited at second hand\n\nTheir coefficients come from maintained programs, manuals or abstracts, not from the "
-    "papers themselves. Volumes and pages have not all been checked.",
+    "cited": "## Cited at second hand\n\nTheir coefficients come from maintained programs, manuals or abstracts, "
+    "not from the papers themselves. Volumes and pages have not all been checked.",
     "data": "## Data\n\nNone of these authors has checked or endorsed eewsim.",
 }
 

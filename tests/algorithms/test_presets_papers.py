@@ -41,7 +41,7 @@ PRESETS = (
     "wavelet",
     "first-second",
 )
-DOCS = Path(__file__).parents[2] / "docs" / "presets.md"
+DOCS = Path(__file__).parents[2] / "docs" / "how-to" / "write-a-method.md"
 
 
 def method(preset, **keys):
@@ -296,7 +296,7 @@ def test_any_of_says_which_method_raised_each_alert(tmp_path):
 
 
 def test_the_worked_example_of_the_docs(tmp_path, monkeypatch):
-    section = DOCS.read_text(encoding="utf-8").partition("### A part in Python")[2]
+    section = DOCS.read_text(encoding="utf-8").partition("## A new part, in Python")[2]
     blocks = dict(reversed(re.findall(r"(?s)```(\w+)\n(.*?)```", section)))
     (tmp_path / "my_parts.py").write_text(blocks["python"], encoding="utf-8")
     (tmp_path / "iv2.yaml").write_text(blocks["yaml"], encoding="utf-8")
@@ -330,18 +330,19 @@ def test_presets_lists_each_with_its_source_and_status(capsys):
     assert "Did you mean 'tau-c'?" in capsys.readouterr().err
 
 
-def test_every_override_in_the_docs_is_accepted():
-    text = DOCS.read_text(encoding="utf-8").partition("### A part in Python")[0]
-    blocks = [YAML(typ="safe").load(block) for block in re.findall(r"(?s)```yaml\n(.*?)```", text)]
-    algorithms = [block.get("algorithm", block) for block in blocks]
-    for section, preset in zip(
-        text.split("\n### ")[1:6],
-        ("elarms-2007", "elarms-2007", "elarms-2007", "tau-c", "alborz"),
-        strict=True,
-    ):
-        algorithms += [
-            {"preset": preset, **YAML(typ="safe").load(keys)}
-            for keys in re.findall(r"`(\w+: \{.*?\})`", section)
-        ]
-    assert len(algorithms) >= 10
-    assert [check_algorithm(algorithm) for algorithm in algorithms] == [[]] * len(algorithms)
+@pytest.mark.parametrize(
+    ("preset", "keys"),
+    [
+        ("elarms-2007", "shaking: {model: {magnitudes: null, max_km: null}}"),
+        ("elarms-2007", "shaking: {model: {kind: bssa14}}"),
+        ("elarms-2007", "decision: {full_windows: 4}"),
+        ("elarms-2007", "magnitude: {relations: {pd: {at_least: {signal_to_noise: 20}}}}"),
+        ("tau-c", "magnitude: {coverage: 0.95}"),
+        ("tau-c", "magnitude: {measures: {tau_p_s: null}}"),
+        ("tau-c", "magnitude: {kind: printed-table, label: 50%}"),
+        ("tau-c", "decision: {bound: low}"),
+        ("alborz", "shaking: {wide: {kind: source}}"),
+    ],
+)
+def test_a_paper_s_variants_are_accepted(preset, keys):
+    assert check_algorithm({"preset": preset, **YAML(typ="safe").load(keys)}) == []

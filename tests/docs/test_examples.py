@@ -1,7 +1,7 @@
 """Each shipped scenario, cut down to a few earthquakes, still gives the kind of answer that the docs quote."""
 
 import pytest
-from doc_pages import ROOT, blocks, commands
+from doc_pages import tables
 from few_earthquakes import cut_down
 
 import eewsim
@@ -101,8 +101,6 @@ def test_an_example_answers_its_question(name, tmp_path, monkeypatch):
     ANSWERS[name](eewsim.run(examples()[name], tmp_path / "run", workers=1, figures=False))
 
 
-def test_the_docs_give_the_commands_for_every_example():
-    lines = [line for block in blocks("docs/examples.md") for line in commands(block.text)]
-    written = {line[1]: line[line.index("--example") + 1] for line in lines if line[0] == "init"}
-    assert {written[line[1]] for line in lines if line[0] == "run"} == set(examples()) - {"demo", "presets"}
-    assert all((ROOT / "scenarios" / file).is_file() for file in written)
+def test_the_docs_list_every_example():
+    rows = tables("docs/how-to/start-a-study.md")["Start from an example"]
+    assert {name.strip("`") for name, _ in rows} == set(examples())

@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 import typer.main
-from doc_pages import PAGES, ROOT, SHELLS, blocks, commands, inline_tokens, tokens
+from doc_pages import MANUAL, PAGES, ROOT, SHELLS, blocks, commands, inline_tokens, tokens
 
 import eewsim
 from eewsim.algorithms.presets.building import check_algorithm
@@ -68,12 +68,9 @@ def load_fragment(text, folder):
 
 
 def fragments():
-    """Preset files are tested with the presets, and additions to a file when their page is run."""
-    other = re.compile(r"^(preset:|# add to )", re.MULTILINE)
+    """The blocks of YAML that are no file. Those that are get used when their page is run."""
     found = (block for page in PAGES for block in blocks(page))
-    return [
-        block for block in found if block.language == "yaml" and block.runs and not other.search(block.text)
-    ]
+    return [block for block in found if block.language == "yaml" and block.runs and not block.file]
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -96,16 +93,21 @@ def test_yaml_is_a_valid_part_of_a_scenario(block, tmp_path):
     assert isinstance(load_fragment(block.text, tmp_path).scenario, Scenario)
 
 
-def test_the_library_page_names_all_that_is_public():
-    text = (ROOT / "docs/library.md").read_text(encoding="utf-8")
-    assert [name for name in eewsim.__all__ if not re.search(rf"(`|eewsim\.){name}\b", text)] == []
+@pytest.mark.parametrize("page", MANUAL)
+def test_settings_within_sentences_are_valid(page, tmp_path):
+    texts = (token.content for token in inline_tokens(page) if token.type == "code_inline")
+    for text in texts:
+        if re.match(r"(algorithm|signals|ground|precision): ", text):
+            assert isinstance(
+                load_fragment(text.replace("{checks", "{preset: epic, checks"), tmp_path).scenario, Scenario
+            )
 
 
 def test_mistakes_would_be_noticed(tmp_path):
     lines = commands("make && .venv/bin/eewsim run a.yaml --fast -o b > log  # --no\neewsim rnu a.yaml")
     assert [unknown_words(line) for line in lines] == [["--fast"], ["rnu"]]
-    assert resolves("docs/maps.md", "results.md#eventscsv")
-    assert not resolves("docs/maps.md", "results.md#no-such-heading")
-    assert not resolves("docs/maps.md", "no-such-page.md")
+    assert resolves("docs/index.md", "limits.md#alert-times")
+    assert not resolves("docs/index.md", "limits.md#no-such-heading")
+    assert not resolves("docs/index.md", "no-such-page.md")
     with pytest.raises(eewsim.InputError, match="min_station"):
         load_fragment("algorithm: {min_station: 3}", tmp_path)
