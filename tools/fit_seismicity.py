@@ -4,6 +4,10 @@
     python tools/fit_seismicity.py usgs_strec-*.whl WORLD_DIR [--test]
 
 WORLD_DIR holds Slab2's depth grids in `slab2/`, and Bird's plate boundaries as `PB2002_steps.csv`.
+
+It prints the model's rates. With --test it fits 1976-2005 alone, and scores the forecast of the later years. The
+largest magnitudes were assumed in the knowledge of the great earthquakes since 2006, so that test is not blind from
+M8 up. The rule that tells an earthquake's setting was also chosen with the whole catalogue in view.
 """
 
 import argparse

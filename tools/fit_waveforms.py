@@ -4,6 +4,11 @@
 
 It rewrites the constants named in `PARAMETERS`, and prints what is left of each misfit. With 0 rounds it only prints.
 No paper's magnitude error takes part: those are the test. Run `fit_shaking_times.py` before and after it.
+
+Some values are not fitted here. The horizontal coda's strength, corner and length, and the share of P on the
+horizontals, were set by trial, until records passed intensity 5 when sites do. The pulses' shapes follow the
+point-source S spectrum (Boore 2003), and the ground noise under accelerometers the seconds before P in the records.
+The `japan` profile's wider scatters were set by trial against Lockman & Allen (2007) and Sokolov et al. (2009).
 """
 
 import re

@@ -31,7 +31,7 @@ PAPERS = (
     ("Saturation", "slope of log Pd, M5 to 6.5"),
 )
 
-NAME = r"[A-Z][\w-]+"
+NAME = r"(?!After )[A-Z][\w-]+"
 CITATION = re.compile(rf"({NAME})(?:,? {NAME})*?(?: et al\.| & {NAME})?(?:'s)? \(((?:19|20)\d\d)[,)]")
 
 
@@ -45,7 +45,8 @@ def figures(heading):
 
 
 def test_the_manual_is_under_20000_words():
-    assert sum(len(read(page).split()) for page in MANUAL) < 20_000
+    notebooks = [path.relative_to(ROOT) for path in ROOT.glob("docs/*.ipynb")]
+    assert sum(len(read(page).split()) for page in (*MANUAL, *notebooks)) < 20_000
 
 
 def test_the_index_leads_to_every_page():

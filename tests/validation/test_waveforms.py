@@ -18,7 +18,7 @@ def assert_met(findings, count):
 @pytest.mark.parametrize("tectonic", ["crustal", "interface"])
 def test_pga_and_pgv_follow_the_ground_motion_models(tectonic):
     findings, table = waveforms.against_ground_motion(1, 40, tectonic)
-    # The crust's worst cell is just over one sigma off before S is scaled, as docs/validation.md reports.
+    # The crust's worst cell is just over one sigma off before S is scaled, as docs/science/validation.md reports.
     sigmas = table["residual"] / table["sigma"]
     assert abs(sigmas.mean()) < 0.3
     assert (sigmas.abs() < 1).mean() > 0.95

@@ -1,4 +1,11 @@
-"""Synthetic records of an earthquake at stations. The model is described in docs/methods/waveforms.md."""
+"""Synthetic records of an earthquake at stations. The model is described in docs/science/shaking.md.
+
+The ground is exactly still until the P arrival. A station's ground depends on its position, never on its code, and one
+draw sets both an earthquake's stress drop and its shaking at sites.
+
+P and S are one phase each, so at regional distances strong S follows the first S arrival and not the later Lg. Soil is
+linear for P. The acceleration of P's first second is too low near the source and too high beyond 50 km.
+"""
 
 import math
 from collections.abc import Sequence

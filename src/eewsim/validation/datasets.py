@@ -1,4 +1,8 @@
-"""Synthetic data sets like those of the papers: earthquakes, each with stations of its own on new ground."""
+"""Synthetic data sets like those of the papers: earthquakes, each with stations of its own on new ground.
+
+Clipped records and late picks are left out. No noise is added to any measure, and no published error is an input.
+Distances are the true ones, except in the figures on timing and PGA, which run a whole network with no delays.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""Hindcasts of real warning systems' logs, as rows of the validation table."""
+"""Hindcasts of real warning systems' logs, as rows of the validation table.
+
+Each log is a folder with the `scenario.yaml` and `events.csv` of a hindcast. A `centre_delays.csv` there, with a column
+`percentile` and one of seconds for each stage, adds a row with those delays as a distribution.
+"""
 
 from pathlib import Path
 from typing import Any

@@ -2,6 +2,9 @@
 
 The quick model alerts all who should be, the moment that enough stations have P. A real method includes a place
 later or never, above all far from the epicentre of a great earthquake. That lateness is what is fitted here.
+
+The fit is to one placement, and cannot tell which layouts locate better, so the model favours stations close together.
+In Nepal, P arrivals put a placement with no spacing 9 points ahead of filling the gaps, and the full simulation 5.
 """
 
 from collections.abc import Sequence

@@ -19,7 +19,7 @@ People = tuple[Floats, Floats, Floats]
 _PEOPLE_PER_CELL = 20_000
 _GOLDEN_ANGLE_DEG = 180.0 * (3.0 - math.sqrt(5.0))
 _LARGEST_CITY_KM = 50.0
-# Assumed. docs/methods/people.md sets the result against a census.
+# Assumed. docs/limits.md sets the result against a census.
 _COUNTRYSIDE_SCALE_KM = 20.0
 _NTH_NEIGHBOUR = 5
 _NEIGHBOUR_KM = (5.0, 60.0)

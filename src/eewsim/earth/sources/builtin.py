@@ -2,6 +2,11 @@
 
 Crustal, intraslab and interface earthquakes have the smoothed rates of the Global CMT catalogue. A megathrust
 also has great earthquakes that release whatever moment those leave over, so that none is counted twice.
+
+A rupture follows a megathrust along strike but is flat down the dip, so its hypocentre can lie about 10 km off the
+slab. It stops only at the megathrust's ends, and grows longer where it does not fit down the dip: an M9.2 off Peru
+is about 1,400 km long. Cotabato and Muertos have no convergence in Bird's model, and so only the catalogue's rates.
+Thrusts that Slab2 lacks count as crustal. Dense nests are thinned: Fiji has 0.6 of the catalogue's rate.
 """
 
 import math

@@ -1,4 +1,21 @@
-"""The ground's whole displacement: the far-field pulses of the seismograms, and the near field that stays."""
+"""The ground's whole displacement: the far-field pulses of the seismograms, and the near field that stays.
+
+Nothing is fitted to a scaling law. This is the mean log10 of peak displacement over the law of Melgar et al. (2015),
+by hypocentral distance. Each cell has 30 ruptures seen from four directions, and a standard error of 0.02 to 0.04.
+
+                    20 km  50 km  100 km  200 km  400 km
+    Crustal M7      -0.16  -0.19   -0.18   -0.13   -0.13
+    Crustal M7.5    -0.13  -0.03   -0.01   +0.05   +0.11
+    Crustal M8      -0.12  +0.02   +0.11   +0.20   +0.29
+    Interface M7    -0.18  -0.33   -0.36   -0.39   -0.49
+    Interface M8    -0.27  -0.10   -0.08   -0.10   -0.10
+    Interface M8.5  -0.35  -0.07   +0.05   +0.12   +0.12
+    Interface M9    -0.37  +0.03   +0.11   +0.31   +0.40
+
+Surface waves, which carry the real peak at a distance, are left out. Above a great rupture the ground moves no more
+than part of the slip, while the law goes on growing. The laws also differ: that of Ruhl et al. (2019) is up to 0.2
+above Melgar's, and that of Crowell et al. (2016), which `pgd` inverts, is 0.9 above it at 20 km from an M9.
+"""
 
 import math
 
