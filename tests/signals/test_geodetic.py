@@ -85,7 +85,7 @@ def test_the_slip_holds_the_earthquakes_moment_and_nothing_moves_before_p():
     ("magnitude", "tectonic", "depth_km"), [(7.5, "crustal", 10), (8.5, "interface", 18)]
 )
 def test_peak_displacement_follows_the_law_of_melgar_et_al(magnitude, tectonic, depth_km):
-    """Unfitted. The docstring of signals/geodetic/displacement.py has the whole range, with the corners in which it misses."""
+    """Unfitted. geodetic/displacement.py has the whole range, with the corners in which it misses."""
     errors, distances_km = [], np.array([50, 100, 200, 400])
     for seed in range(12):
         earthquake = quake(magnitude, 0, 0, depth_km, seed, tectonic=tectonic)
