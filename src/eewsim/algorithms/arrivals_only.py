@@ -13,7 +13,7 @@ PERFECT = Perfect()
 
 
 class GivenLocation(Locator):
-    """The hypocentre that the picks carry."""
+    """The true hypocentre. `signals: arrivals` uses this in place of the preset's locator."""
 
     kind: Literal["given"] = "given"
     max_picks: int = 1
@@ -27,7 +27,7 @@ class GivenLocation(Locator):
 
 
 class GivenMagnitude(Sizer):
-    """The magnitude that the picks carry."""
+    """The true magnitude. `signals: arrivals` uses this in place of the preset's estimator."""
 
     kind: Literal["given"] = "given"
 
@@ -37,7 +37,7 @@ class GivenMagnitude(Sizer):
 
 
 class GivenShaking(Predictor):
-    """The true median shaking."""
+    """The true median shaking. `signals: arrivals` uses this in place of the preset's predictor."""
 
     kind: Literal["given"] = "given"
 

@@ -40,27 +40,37 @@ class Hypocentre(NamedTuple):
 
 
 class Size(NamedTuple):
-    """A magnitude, with its interval and its line source where the method gives them."""
+    """The magnitude estimate that a `Sizer` returns."""
 
     magnitude: float
+    """The estimated magnitude."""
     low: float = math.nan
+    """The lower limit of its interval, if the method gives one."""
     high: float = math.nan
+    """The upper limit of its interval."""
     length_km: float = 0.0
+    """The length of the rupture, for a method that finds a line source."""
     strike_deg: float = 0.0
+    """The strike of that line."""
 
 
 @dataclass(slots=True, eq=False)
 class Observation:
-    """A pick as seen from the hypocentre that the centre holds."""
+    """One station's pick, as seen from the hypocentre that the centre currently estimates."""
 
     reading: Reading
+    """The pick and its measures."""
     event: "Event | None" = None
     epicentral_km: float = math.nan
+    """The station's distance from the estimated epicentre."""
     hypocentral_km: float = math.nan
+    """The station's distance from the estimated hypocentre."""
     s_minus_p_s: float = math.inf
+    """The predicted time from P to S at the station."""
     residual_s: float = 0.0
     fits: bool = True
     vs30_m_s: float = math.nan
+    """The station's Vs30."""
     sized: tuple[float, float] | None = None
     """The station's magnitude and its weight, kept until its P data or the hypocentre change."""
     phase: Literal["P", "S"] = "P"

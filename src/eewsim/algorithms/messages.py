@@ -25,6 +25,7 @@ class Reading(NamedTuple):
     p_tick: int
     """The last tick before any gap or clipping."""
     clipped: bool = False
+    """Whether the sensor clipped during the P window."""
     source: Source | None = None
 
     @property
@@ -34,18 +35,18 @@ class Reading(NamedTuple):
 
     @property
     def p_seconds(self) -> float:
-        """Unbroken, unclipped data since the pick."""
+        """Seconds of data since the pick, up to the first gap or clipped sample."""
         return self.p_tick * TICK_S
 
     def p_value(self, measure: str, within_s: float = 1e6) -> float:
-        """A P-wave measure, from no more than `within_s` of unbroken, unclipped data. NaN if unknown."""
+        """Return a P-wave measure by its name, from at most `within_s` of unbroken, unclipped data. NaN if unknown."""
         tick = self.p_tick
         if within_s < tick * TICK_S:
             tick = ticks_in(within_s)
         return self.series.item(self.rows[measure], tick) if tick >= 0 else math.nan
 
     def latest(self, measure: str) -> float:
-        """A measure of the whole shaking, as last reported."""
+        """Return the last reported value of a measure of the whole shaking, such as PGA, by its name."""
         return self.series.item(self.rows[measure], -1)
 
 

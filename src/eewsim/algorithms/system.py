@@ -25,58 +25,78 @@ Signals = Literal["waveform", "statistical", "arrivals"]
 
 
 class System(Strict):
-    """What a preset file holds. A scenario may override any of it."""
+    """The keys of a preset. A scenario's `algorithm` may override any of them."""
 
     name: str
+    """The method's name in the results. Default: the name of the preset or of its file."""
     title: str = ""
+    """A description in one line."""
     source: str = ""
     """Where the method is published."""
     status: str = "user's own"
-    """How faithful it is: as published, fitted to synthetics, or only after the method's idea."""
+    """How faithful the preset is to its source: as published, fitted to synthetic waveforms, or following only the
+    idea."""
     notes: str = ""
-    """Where it departs from its source, and what is unverified."""
+    """Where the preset departs from its source, and what is unverified."""
     works_with: tuple[Signals, ...] = ("waveform", "statistical", "arrivals")
+    """The values of the scenario's `signals` with which the method can run."""
     needs_waveforms_for: str = ""
-    """What it measures that simpler signals do not have."""
+    """What the method measures that the simpler `signals` lack. It is quoted in the error if they are chosen."""
 
     trigger: SerializeAsAny[Trigger] = StaLta()
+    """How a station picks an arrival."""
     measures: dict[str, SerializeAsAny[Measure]] = Field(default_factory=dict)
+    """What a station measures after each pick. Each measure has a name, by which the other parts refer to it."""
     checks: dict[str, SerializeAsAny[Check]] = Field(default_factory=dict)
+    """Tests that a pick or an event must pass, each under a name of your choice."""
     association: SerializeAsAny[Associator] = PWave()
+    """How the centre groups picks into events."""
     locator: SerializeAsAny[Locator] | None = None
+    """How the centre finds the hypocentre."""
     magnitude: SerializeAsAny[Sizer] | None = None
+    """How the centre estimates the magnitude."""
     shaking: SerializeAsAny[Predictor] = SourcePredictor()
+    """How the centre predicts shaking, which decides who is alerted."""
     decision: SerializeAsAny[Decision] = ByMagnitude()
+    """The rule that decides whether to alert, and which audience."""
     cancel: Cancellation | None = None
+    """When to cancel an alert. Without this key, alerts are not cancelled."""
     partners: dict[str, "System"] = Field(default_factory=dict)
-    """Other methods, by any names, whose magnitudes and lines are combined into this one's alerts."""
+    """Other methods, each under a name of your choice, whose magnitudes and line sources are combined into this
+    method's alerts. Each is the name of a preset, or a preset with changes."""
     geodetic: SerializeAsAny[GeodeticSizer] | None = None
-    """A magnitude from the GNSS stations, combined in the same way."""
+    """A magnitude from the GNSS stations, which is combined like that of a partner."""
     combiner: SerializeAsAny[Combiner] = Weighted()
+    """How the magnitudes of this method, its partners and `geodetic` are combined into one."""
     knows_rupture: bool = False
-    """In place of all these parts, it is told the true rupture so far. That makes it a ceiling, and no real design."""
+    """Ignore all the parts above, and use the true rupture as far as it has grown. This gives an upper bound on what a
+    method could do, and cannot be built."""
 
     min_stations: Annotated[int, Field(ge=1)] = 4
-    """Stations that must have triggered."""
+    """How many stations must have triggered before an alert is issued."""
     min_magnitude: float | None = None
-    """Least estimate that raises an alert. Default: any."""
+    """The smallest estimated magnitude that raises an alert. Default: any magnitude."""
     processing_s: Annotated[Delay, OneOf] = 0.0
-    """From the deciding message to the alert."""
+    """Time from the arrival of the message that completes an alert until the centre issues it."""
     processing_at: Literal["centre", "station"] = "centre"
-    """`centre`: waveforms travel in packets. `station`: only results travel, as soon as they are ready."""
+    """Where waveforms are picked and measured. With `centre`, the waveforms travel in packets. With `station`, only the
+    results travel, as soon as they are ready."""
     report_s: Annotated[float, Field(ge=0.1, le=60)] = 1.0
-    """A pick's measures are passed on after each such step of data."""
+    """A pick's measures are passed on each time that this much more data has been recorded."""
     peak_report_s: Annotated[float, Field(ge=0.1, le=60)] | None = None
-    """The same for peaks that go on growing after the P window. Default: `report_s`."""
+    """The interval at which peaks that keep growing after the P window, such as PGA, are passed on. Default:
+    `report_s`."""
     update_s: Annotated[float, Field(ge=0.05, le=60)] = 1.0
     """Time between the updates of an alert."""
     least_update: LeastUpdate | None = None
-    """Default: any change is sent."""
+    """Send an update only if the estimate has changed by this much. Default: any change is sent."""
     follow_s: Annotated[float, Field(ge=0, le=600)] = 120.0
-    """How long after its first alert an event is updated."""
+    """How long after its first alert an event goes on being updated."""
     reach_km: Annotated[tuple[Positive, ...], Field(min_length=1)] = (100.0, 150.0, 200.0)
-    """Stations count up to the first of these distances that holds `reach_stations` of them."""
+    """Only stations within a certain distance of the epicentre are used for the estimate. That distance is the first in
+    this list that encloses `reach_stations` triggered stations, or else the last."""
     reach_stations: Annotated[int, Field(ge=1)] = 1
+    """How many triggered stations the distance chosen from `reach_km` must enclose."""
 
     @cached_property
     def plan(self) -> Plan:

@@ -30,27 +30,32 @@ Unit = Literal["m", "km", "ft", "s", "ms", "m/s", "km/s", "mm/yr", "cm/yr", "m/y
 
 
 class TableOptions(BaseModel):
-    """How to read a file. All of it is detected where it is not given."""
+    """Keys that say how to read a file. They are needed only where eewsim cannot work this out from the file itself."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
     columns: dict[str, str | Position | None] = {}
-    """Our name for a column, and the file's header or its position from 1: `{lat: Breite, lon: 4}`.
-    `null` ignores a column that would be found by its name."""
+    """Says which column of the file holds what. Each entry is eewsim's name for a column, with the file's header or the
+    column's position counted from 1: `{lat: Breite, lon: 4}`. With `null`, a column is ignored even though its header
+    is recognised."""
     units: dict[str, Unit] = {}
-    """The unit of a column where it is not the usual one: `{depth: m}`, `{latency: ms}`."""
+    """The unit of a column, where it is not the usual one: `{depth: m}` or `{latency: ms}`. A unit that is written in
+    the header, in a row below it or in every cell is found without this key."""
     encoding: str | None = None
-    """The text encoding, such as `cp1252` or `shift_jis`."""
+    """The text encoding, such as `cp1252` or `shift_jis`. UTF-8 and UTF-16 are detected. Any other is guessed, with a
+    warning: numbers are then safe, but names may be garbled."""
     delimiter: Annotated[str, Field(min_length=1)] | None = None
     """What separates columns: one character, `tab` or `space`."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark."""
+    """The decimal mark. It is needed only if nothing in the file shows what a number such as `1,200` means."""
     header_row: Annotated[int, Field(ge=0, strict=True)] | None = None
     """The line or row that holds the column names, from 1; 0 if there is none."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """The order of day, month and year in dates such as 01/02/2024."""
+    """The order of day, month and year in dates such as 01/02/2024. It is needed only if every date in the file can be
+    read both ways."""
     sheet: str | Position | None = None
-    """The sheet of a workbook, by name or by position from 1."""
+    """The sheet of a workbook, by name or by position counted from 1. By default, the first sheet that has the wanted
+    columns."""
     layer: str | None = None
     """The layer of a GeoPackage, or the file within a zip archive."""
     crs: str | int | None = None
@@ -63,14 +68,15 @@ class _StationFilters(BaseModel):
     active_on: Day | None = None
     """Keep the stations that were open on this date. Without it, stations that have closed are left out."""
     active_on_event_date: bool = False
-    """Each earthquake of a catalogue meets the stations that were open on its date (UTC). In place of `active_on`."""
+    """Simulate each earthquake of a catalogue with the stations that were open on its date (UTC). Give either this or
+    `active_on`."""
     networks: Patterns | None = None
     """Keep these network codes; `*` and `?` are wildcards."""
     channels: Patterns | None = None
     """Keep the stations that have one of these channels, such as `HN?`."""
     elevation_of: Literal["ground", "sensor"] | None = None
-    """What the elevation of a buried sensor is that of. By default the sensor in FDSN's text of channels, and
-    the ground elsewhere."""
+    """Whether the file's elevation of a buried sensor is that of the `ground` above it or of the `sensor` itself. By
+    default it is taken as the sensor's in FDSN text at channel level, and as the ground's in any other file."""
 
     @model_validator(mode="after")
     def _one_date(self) -> Self:
@@ -132,8 +138,9 @@ class CatalogOptions(TableOptions):
     default_depth_km: Annotated[float, Field(ge=0, le=700, strict=True)] = 10.0
     """The depth of an event that has none."""
     convert_magnitudes: Literal["by-type", "ML", "mb", "Ms", "Mj"] | None = None
-    """Convert magnitudes to Mw, each from the type that the file gives it. Name a scale for those that have no
-    type. By default every magnitude is used as Mw."""
+    """Convert magnitudes to Mw. With `by-type`, each is converted from the scale that the file states for it. Naming a
+    scale does the same, and also assumes that scale wherever the file states none. By default every magnitude is used
+    as if it were Mw."""
 
 
 class PopulationOptions(TableOptions):
@@ -143,7 +150,7 @@ class PopulationOptions(TableOptions):
     """Sum people into cells of about this size. By default points stay as they are, and polygons and
     rasters give at most about a million cells."""
     values: Literal["people", "people_per_km2"] | None = None
-    """What the numbers are. By default, people."""
+    """Whether the numbers are counts of people or densities. By default they are counts."""
     band: Position | None = None
     """The band of a raster that has several, from 1."""
 
@@ -159,7 +166,7 @@ class VelocityOptions(TableOptions):
     """How to read a velocity model."""
 
     between_depths: Literal["constant", "linear"] | None = None
-    """Whether each row is a layer or a point on a gradient. By default rows are layers, unless depths repeat
-    or the file is TauP's."""
+    """Whether velocity is `constant` from each row's depth to the next, or changes in a `linear` way. By default it is
+    constant, unless the file is TauP's, repeats a depth or has more than 50 rows."""
     vp_vs: Annotated[float, Field(gt=1.15, le=10, strict=True)] | None = None
     """The ratio Vp/Vs for a file that holds no Vs. By default, 1.73."""

@@ -11,11 +11,13 @@ from eewsim.scenario.schema.base import Positive
 
 
 class AdaptiveTauC(TauC):
-    """tau_c at `highpass_hz`, or at `weak_highpass_hz` while Pd is below `weak_below_cm` and drift would swamp it."""
+    """tau_c with a higher filter corner for weak motion, in which the sensor's drift would otherwise dominate."""
 
     kind: Literal["adaptive-tau-c"] = "adaptive-tau-c"  # type: ignore[assignment]
     weak_below_cm: Positive = 0.3
+    """The motion counts as weak while Pd is below this."""
     weak_highpass_hz: Positive = 0.18
+    """Corner of the high-pass filter for weak motion."""
 
     def series(self, window: Window) -> Floats:
         pd_cm = Peak(window_s=self.window_s, highpass_hz=self.highpass_hz).series(window)

@@ -17,24 +17,27 @@ from eewsim.scenario.schema.base import NonNegative, Positive, Seconds
 
 
 class CrowdTrigger(Trigger):
-    """Fires once enough of a cell's still phones have, each at its own threshold of horizontal acceleration.
+    """A cell of phones triggers once enough of the phones that are lying still have triggered.
 
-    The thresholds and the gain are those of Kong's simulator of MyShake. An ordinary station stands for a great crowd.
+    Each phone has its own threshold of horizontal acceleration. The thresholds and the gain are those of Kong's
+    simulator of MyShake. An ordinary station is treated as a cell with very many phones.
     """
 
     kind: Literal["crowd"] = "crowd"
     share: Annotated[float, Field(gt=0, lt=1)] = 0.5
-    """Of the still phones, those that must trigger."""
+    """The fraction of the still phones that must trigger."""
     phones: Annotated[int, Field(ge=1)] = 3
-    """And no fewer than this."""
+    """The least number of phones that must trigger."""
     mean_g: Positive = 0.01
+    """Mean of the phones' thresholds, which are normally distributed."""
     sigma_g: NonNegative = 0.01
+    """Standard deviation of the phones' thresholds."""
     least_g: Positive = 0.005
-    """Thresholds are normal, but never below this."""
+    """The lowest threshold that a phone can have."""
     gain: Positive = 2.0
-    """A phone's motion over the ground's."""
+    """A phone's motion divided by the ground's."""
     classify_s: Seconds = 1.0
-    """Time that a phone takes to tell an earthquake from handling. Assumed."""
+    """Time that a phone takes to tell an earthquake from being handled. The default is an assumption."""
 
     @property
     def components(self) -> int:

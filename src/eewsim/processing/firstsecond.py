@@ -50,7 +50,7 @@ class MeanFrequency(FirstMotion):
 
 
 class RiseTime(FirstMotion):
-    """The time from the pick to the largest acceleration so far, in s; no less than half a tick."""
+    """The time from the pick to the largest acceleration so far, in s. It is never less than 0.05 s."""
 
     kind: Literal["rise-time"] = "rise-time"
 

@@ -39,9 +39,11 @@ def jma_intensity(acceleration_cm_s2: ArrayLike) -> Floats:
 
 
 class JmaAcceleration(ShakingMeasure):
-    """The level, in cm/s², that the filtered acceleration vector has reached for 0.3 s in all since the trigger.
+    """The acceleration from which JMA intensity is computed, in cm/s².
 
-    JMA's filter has zero phase, and so needs the future. This one has the same gain and the least delay.
+    It is the level that the filtered acceleration vector has exceeded for a total of 0.3 s since the trigger. JMA's
+    own filter has zero phase, so it cannot run in real time. The filter here has the same gain, with the least
+    possible delay.
     """
 
     kind: Literal["jma-acceleration"] = "jma-acceleration"

@@ -15,23 +15,26 @@ from eewsim.scenario.schema.base import Positive, Seconds
 
 
 class Measure(Part):
-    """A number that a station keeps up to date for `window_s` after a pick."""
+    """A measure is a number, such as Pd, that a station keeps up to date for `window_s` after a pick."""
 
     window_s: Annotated[float, Field(ge=0.1, le=600)] = 4.0
+    """How long after the pick the measure goes on being updated."""
     highpass_hz: Positive = 0.075
+    """Corner of the high-pass filter applied to velocity and displacement."""
     highpass_once: bool = False
-    """High-pass displacement once, as a pendulum does, and not after each integration."""
+    """High-pass the displacement only once, as a pendulum seismograph does, instead of after each integration."""
 
     @property
     def components(self) -> int:
-        """1 if the vertical is enough, else 3."""
+        """How many components it reads: 1 for the vertical alone, or 3."""
         return 1
 
     @property
     def follows_shaking(self) -> bool:
-        """True for a running peak of the whole shaking, which outlives gaps and clipping and is sent when it grows.
+        """Whether it is a running peak of the whole shaking, such as PGA, and not a measure of the P wave.
 
-        False for a measure of the P wave, which ends at the first gap or clipped sample.
+        Such a peak goes on through gaps and clipping, and is sent whenever it grows. A measure of the P wave ends
+        at the first gap or clipped sample.
         """
         return False
 
@@ -46,11 +49,14 @@ class Measure(Part):
         return False
 
     def series(self, window: Window) -> Floats:
-        """Its value at each tick from the pick to `window_s`, from samples up to that tick alone. NaN is unknown."""
+        """Return the measure's value at every 0.1 s from the pick to `window_s`, one for each item of `ends`.
+
+        Each value may use only the samples up to its own time. NaN means that the value is not known.
+        """
         raise NotImplementedError
 
     def ends(self, window: Window) -> Ints:
-        """The index of the sample at which each tick of the measure's window ends."""
+        """Return, for every 0.1 s from the pick to `window_s`, how many samples of a trace are known by then."""
         return window.ends[: ticks_in(self.window_s) + 1]
 
 
@@ -59,9 +65,12 @@ class Peak(Measure):
 
     kind: Literal["peak"] = "peak"
     motion: Literal["acceleration", "velocity", "displacement"] = "displacement"
+    """The kind of motion."""
     component: Literal["vertical", "horizontal", "vector"] = "vertical"
-    """`horizontal` is the geometric mean of the two horizontal peaks; `vector` the length of all three."""
+    """`horizontal` is the geometric mean of the two horizontal peaks, and `vector` the peak length of the
+    three-component vector."""
     lowpass_hz: Positive | None = None
+    """Corner of a low-pass filter, if one is wanted."""
 
     @property
     def components(self) -> int:
@@ -113,10 +122,11 @@ class TauP(Measure):
 
     kind: Literal["tau-p"] = "tau-p"
     lowpass_hz: Positive | None = 3.0
+    """Corner of the low-pass filter applied to velocity."""
     blackout_s: Seconds = 0.5
-    """Ignored after the pick, while the sums still remember the noise."""
+    """This much time after the pick is ignored, because the sums are still dominated by the noise before it."""
     memory_s: Annotated[float, Field(ge=0.1, le=100)] = 1.0
-    """The sums decay by 1 - dt/memory_s each sample."""
+    """Time constant of the sums. At each sample they are multiplied by 1 - dt/memory_s."""
 
     @property
     def has_regression(self) -> bool:

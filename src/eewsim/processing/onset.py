@@ -54,6 +54,7 @@ class OnsetSlope(Measure):
     kind: Literal["onset-slope"] = "onset-slope"
     window_s: Annotated[float, Field(ge=0.2, le=600)] = 2.0
     lowpass_hz: Positive | None = 20.0
+    """Corner of the low-pass filter applied to acceleration."""
 
     def series(self, window: Window) -> Floats:
         trace = window.trace("acceleration", 0, self.highpass_hz, self.lowpass_hz)

@@ -28,7 +28,7 @@ class Pick(NamedTuple):
 
 
 class Trigger(Part):
-    """Finds picks in a record."""
+    """A trigger picks arrivals in a station's record."""
 
     @property
     def components(self) -> int:
@@ -50,25 +50,36 @@ class Trigger(Part):
 
 
 class StaLta(Trigger):
-    """Recursive short-term over long-term average of x² + k (sample difference of x)², after Allen (1978)."""
+    """The ratio of a short-term average (STA) to a long-term average (LTA), after Allen (1978).
+
+    Both are recursive averages of x² + k d², where x is the vertical motion and d its change from one sample to the
+    next.
+    """
 
     kind: Literal["sta-lta"] = "sta-lta"
     motion: Literal["acceleration", "velocity"] = "acceleration"
-    """What x is, on the vertical component."""
+    """The kind of motion that x is."""
     highpass_hz: Positive = 1.0
+    """Corner of the high-pass filter applied first."""
     lowpass_hz: Positive | None = None
+    """Corner of a low-pass filter, if one is wanted."""
     difference_weight: Annotated[float, Field(ge=0)] = 0.0
-    """k."""
+    """The weight k."""
     sta_s: Annotated[float, Field(ge=0.01, le=10)] = 0.1
+    """Length of the short-term average."""
     lta_s: Annotated[float, Field(ge=1, le=600)] = 5.0
+    """Length of the long-term average."""
     ratio: Annotated[float, Field(gt=1)] = 10.0
+    """The station triggers when STA/LTA reaches this."""
     dead_s: Seconds = 4.0
-    """Least time between picks. The ratio must also have fallen back to 2."""
+    """The least time between two picks. STA/LTA must also have fallen back to 2."""
     again_ratio: Annotated[float, Field(ge=0)] = 20.0
-    """While the last pick's waves still shake the station, the STA must go on to this many times the LTA that it
-    rose from, within 2 s. A much larger earthquake does, and so do some S waves. 0 lets any trigger through."""
+    """A stricter test for a new pick while the waves of the last one are still shaking the station. Within 2 s, the STA
+    must reach this many times the LTA from which it rose. A much larger earthquake passes this test, and so do some S
+    waves. 0 turns the test off."""
     retime_s: Annotated[float, Field(ge=0.1, le=2)] | None = None
-    """Wait this long after the trigger, then put the onset where the variance of acceleration changes."""
+    """Wait this long after the trigger, and then move the pick to the moment at which the variance of acceleration
+    changes."""
 
     def samples(self, record: Record) -> Ints:
         return self.samples_of_each([record])[0]

@@ -13,10 +13,14 @@ from eewsim.scenario.schema.base import Positive, Seconds
 
 
 class Swing(Measure):
-    """Largest minus least vertical acceleration from `from_s` after the pick, in cm/s². A spike or a step has none."""
+    """The range of vertical acceleration, from its lowest value to its highest, in cm/s².
+
+    It is near zero after a spike or a step, which tells those from an earthquake.
+    """
 
     kind: Literal["swing"] = "swing"
     from_s: Seconds = 0.1
+    """The range is measured from this long after the pick."""
     window_s: Annotated[float, Field(ge=0.1, le=600)] = 0.2
 
     def series(self, window: Window) -> Floats:
@@ -25,15 +29,16 @@ class Swing(Measure):
 
 
 class HorizontalOverVertical(Measure):
-    """The larger horizontal range of acceleration since the pick, over the vertical one: its least so far.
+    """The range of acceleration on the stronger horizontal component, divided by that on the vertical.
 
-    It is below 1 for a P wave.
+    Its value is the lowest ratio since the pick, which is below 1 for a P wave.
     """
 
     kind: Literal["horizontal-over-vertical"] = "horizontal-over-vertical"
     window_s: Annotated[float, Field(ge=0.1, le=600)] = 1.0
     noisiest_cm_s2: Positive = 0.02
-    """It is unknown where the noise before the pick is above this, as on MEMS sensors, which may notice only S."""
+    """The ratio is left unknown where the noise before the pick is above this. Such sensors, MEMS among them, may
+    notice only the S wave."""
 
     @property
     def components(self) -> int:

@@ -16,6 +16,7 @@ class SignalToNoise(Measure):
 
     kind: Literal["signal-to-noise"] = "signal-to-noise"
     motion: Literal["acceleration", "velocity", "displacement"] = "velocity"
+    """The kind of motion."""
 
     @property
     def has_regression(self) -> bool:

@@ -26,12 +26,16 @@ class Level(Trigger):
 
     kind: Literal["level"] = "level"
     level_cm_s2: Positive = 3.0
+    """The acceleration at which the station triggers."""
     highpass_hz: Positive = 0.1
+    """Corner of the high-pass filter applied first."""
     lowpass_hz: Positive | None = 12.0
+    """Corner of the low-pass filter applied first."""
     quiet_s: Annotated[float, Field(ge=1, le=600)] = 10.0
-    """It fires again only after this long below the level."""
+    """The station can trigger again only after this long below the level."""
     over_noise: NonNegative = 6.0
-    """On a noisy channel the level rises to this many times the rms of its quietest two seconds so far."""
+    """On a noisy channel, the level is raised to this many times the root mean square of the quietest two seconds so
+    far."""
 
     @property
     def components(self) -> int:
@@ -86,6 +90,7 @@ class ShakingMeasure(Measure):
     """A measure of the whole shaking. It is sent when it grows, and a gap counts as no motion."""
 
     lowpass_hz: Positive | None = None
+    """Corner of a low-pass filter, if one is wanted."""
 
     @property
     def components(self) -> int:
@@ -116,8 +121,10 @@ class ShakingPeak(ShakingMeasure):
 
     kind: Literal["shaking-peak"] = "shaking-peak"
     motion: Motion = "acceleration"
+    """The kind of motion."""
     component: Literal["largest", "horizontal", "vector"] = "largest"
-    """The largest of the components' peaks, the geometric mean of the horizontal ones, or the vector's."""
+    """`largest` is the largest peak of any component, `horizontal` the geometric mean of the two horizontal peaks, and
+    `vector` the peak length of the three-component vector."""
 
     def series(self, window: Window) -> Floats:
         horizontal = self.component == "horizontal" and window.components == 3
@@ -163,7 +170,9 @@ class Cav(ShakingMeasure):
 
     kind: Literal["cav"] = "cav"
     span_s: Annotated[float, Field(ge=TICK_S, le=600)] = 8.0
+    """Length of the sliding window over which acceleration is integrated."""
     bracket_cm_s2: NonNegative = 3.0
+    """A second counts only if the acceleration reaches this level in it."""
 
     def series(self, window: Window) -> Floats:
         ends, span = self.ends(window), ticks_in(self.span_s)

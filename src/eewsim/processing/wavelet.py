@@ -17,13 +17,14 @@ BASE_RATE_HZ = 20.0
 class WaveletPeak(Measure):
     """The largest CDF(2,4) wavelet coefficient of vertical velocity at one scale, in cm/s.
 
-    At each tick it is the transform of the samples from the pick to that tick, with zeros on either side.
+    Every 0.1 s, the samples since the pick are transformed, with zeros on either side.
     """
 
     kind: Literal["wavelet"] = "wavelet"
     window_s: Annotated[float, Field(ge=0.1, le=30)] = 4.0
     scale: Annotated[int, Field(ge=1, le=8)] = 5
-    """Scale j holds periods of 2^j to 2^(j+1) samples at 20 a second: 1.6 to 3.2 s for the fifth."""
+    """The wavelet scale j, which holds periods of 2^j to 2^(j+1) samples at 20 samples a second. Scale 5 holds periods
+    of 1.6 to 3.2 s."""
 
     def series(self, window: Window) -> Floats:
         last = self.ends(window) - window.onset - 1

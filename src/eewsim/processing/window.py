@@ -23,7 +23,11 @@ def ticks_in(seconds: float) -> int:
 
 
 class Window:
-    """From LEAD_S before a pick to `length_s` after it, or as much of that as the record holds."""
+    """The samples around one pick, as a `Measure` sees them.
+
+    `rate_hz` is the sampling rate, and `onset` the index of the pick in every trace. Traces begin a few seconds
+    before the pick, and end with the longest measure's window or with the record.
+    """
 
     def __init__(self, record: Record, pick_s: float, length_s: float) -> None:
         self.record = record
@@ -50,9 +54,10 @@ class Window:
         lowpass_hz: float | None = None,
         once: bool = False,
     ) -> Floats:
-        """Acceleration (cm/s²), velocity (cm/s) or displacement (cm); components are up, north, east.
+        """Return the `"acceleration"` (cm/s²), `"velocity"` (cm/s) or `"displacement"` (cm) of one component.
 
-        Displacement is high-passed after each integration, or only `once`.
+        Components 0, 1 and 2 are up, north and east. Displacement is high-passed after each integration, or only
+        once if `once` is true.
         """
         quantity = self.record.quantity
         if once and motion == "displacement":

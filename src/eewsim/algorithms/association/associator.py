@@ -25,7 +25,7 @@ SETTLED_PICKS = 6
 
 
 class Associator(Part):
-    """Gives each new pick to an event, or keeps it waiting in the pool."""
+    """An associator assigns each new pick to an event, or keeps it until enough picks agree to open a new one."""
 
     max_km: Positive = 200.0
     """Stations farther than this from an event's first station do not join it."""
@@ -70,18 +70,22 @@ class Associator(Part):
 
 
 class PWave(Associator):
-    """Picks that a P wave could have made. A pick at the time of an earlier event's S wave is set aside."""
+    """Groups picks whose times fit one P wave. A pick at the time of an earlier event's S wave is set aside."""
 
     kind: Literal["p-wave"] = "p-wave"
     speed_km_s: Positive = 6.0
+    """The P velocity used to test whether two picks can belong together."""
     slack_s: Seconds = 1.5
-    """Two picks may differ by their stations' distance over the speed, plus this."""
+    """Two picks can belong together if their times differ by no more than the distance between their stations over
+    `speed_km_s`, plus this."""
     residual_s: Positive = 1.0
-    """A pick fits if it is this close to its predicted time, plus 1.5 s for every 100 km."""
+    """A pick fits a located event if it is this close to its predicted time, plus 1.5 s for every 100 km of
+    distance."""
     picks: Annotated[int, Field(ge=1)] = 3
-    """Picks that open an event, unless an alert takes fewer."""
+    """How many picks open an event, or `min_stations` if that is fewer."""
     apart_km: Positive = 90.0
-    """An event in the waves of an earlier one may be part of its rupture if it starts within half this of it."""
+    """An event that begins during the shaking of an earlier one may be taken for part of that one's rupture, if it
+    starts within half this distance of the rupture."""
 
     @property
     def patience_s(self) -> float:
@@ -230,10 +234,12 @@ class PWave(Associator):
 
 
 class Coincidence(Associator):
-    """Picks at different stations within a time window, wherever they are: no geometry."""
+    """Groups picks at different stations that fall within one time window, without regard to the stations'
+    positions."""
 
     kind: Literal["coincidence"] = "coincidence"
     window_s: Positive = 5.0
+    """Length of the time window."""
     hold_s: Annotated[float, Field(ge=0)] = 120.0
     """Once an event is open, every pick within this time of its first belongs to it."""
     max_km: Positive = 20_000.0

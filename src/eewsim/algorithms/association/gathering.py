@@ -11,15 +11,18 @@ from eewsim.scenario.schema.base import Positive
 
 
 class Gathering(Coincidence):
-    """Coincidence, in which a station's later pick may take the place of its earlier one.
+    """Like `coincidence`, but a station's later pick may replace its earlier one.
 
-    It does so while the event has raised no alert, and afterwards if `measure` is `growth` times larger.
+    It always does so before the event has raised an alert. Afterwards it does so only if its `measure` is `growth`
+    times larger.
     """
 
     kind: Literal["gathering"] = "gathering"  # type: ignore[assignment]
     window_s: Positive = 60.0
     measure: str | None = None
+    """The name of the measure by which two picks of a station are compared."""
     growth: Annotated[float, Field(ge=1)] = 10.0
+    """How many times larger the later pick's `measure` must be."""
 
     @property
     def needs(self) -> set[str]:

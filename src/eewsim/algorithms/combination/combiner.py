@@ -27,15 +27,19 @@ class Pause(Strict):
     """An alert is kept near its epicentre at first, while its magnitude is least sure."""
 
     radius_km: Positive = 100.0
+    """During the pause, only places within this distance of the epicentre are alerted."""
     for_s: Positive = 5.0
+    """Length of the pause, from the first alert."""
 
 
 class Combiner(Part):
-    """Makes one magnitude of a method's own, its partners' and its geodetic one."""
+    """A combiner makes one magnitude from the method's own estimate, those of its `partners` and the `geodetic` one."""
 
     from_magnitude: dict[str, float] = Field(default_factory=dict)
-    """For a partner's name or `geodetic`: it counts once its own estimate has reached this. Default: at once."""
+    """For each partner's name, or `geodetic`, the magnitude that its own estimate must reach before it counts. Default:
+    each counts at once."""
     pause: Pause | None = None
+    """Limits the area of an alert for its first seconds."""
 
     @property
     def names(self) -> set[str]:
@@ -51,13 +55,17 @@ class Combiner(Part):
 
 
 class Weighted(Combiner):
-    """A mean weighted by inverse variances. A method leaves it once another's estimate is above its ceiling."""
+    """The mean of the estimates, weighted by their inverse variances.
+
+    A method is dropped from the mean once another's estimate is above the largest magnitude for which it is valid.
+    """
 
     kind: Literal["weighted"] = "weighted"
     sigma: dict[str, Positive] = Field(default_factory=dict)
-    """The standard deviation of `own`, a partner or `geodetic`. Default: the method's own, or `usual_sigma`."""
+    """The standard deviation of each estimate, under `own`, a partner's name or `geodetic`. Default: what that method
+    reports, or else `usual_sigma`."""
     usual_sigma: Positive = 0.3
-    """Assumed, after EPIC's scatter."""
+    """The standard deviation of a method that reports none. The default is an assumption, based on EPIC's scatter."""
 
     @property
     def names(self) -> set[str]:
@@ -73,7 +81,8 @@ class Weighted(Combiner):
 
 
 class Handover(Combiner):
-    """The last method that counts gives the magnitude alone: the geodetic one, or else the last partner."""
+    """Uses a single estimate: the `geodetic` one once it counts, or else that of the last partner that counts, or else
+    the method's own."""
 
     kind: Literal["handover"] = "handover"
 

@@ -18,19 +18,24 @@ _LOCAL: WeakKeyDictionary[Event, list[int]] = WeakKeyDictionary()
 
 
 class AlarmLevels(ByMagnitude):
-    """`global` if a station passes both thresholds, `local` for Pd alone, `government` for tau_c · Pd alone.
+    """The alarm levels of Sasani et al. (2016), from thresholds on Pd and on the product tau_c · Pd.
 
-    The fourth level is no alarm. While some stations say `local` and others `government`, updates take turns.
+    A station that passes both raises a `global` alarm, for everyone. Pd alone raises a `local` alarm, for people
+    near that station. The product alone raises a `government` alarm, for users with `audience: government`. While
+    some stations say `local` and others `government`, updates alternate between the two.
     """
 
     kind: Literal["alarm-levels"] = "alarm-levels"  # type: ignore[assignment]
     pd: str = "pd_cm"
+    """The name of the measure that holds Pd."""
     tau_c: str = "tau_c_s"
+    """The name of the measure that holds tau_c."""
     pd_cm: Positive = 0.3
+    """The threshold of Pd."""
     product_cm_s: Positive = 1.0
     """The threshold of tau_c · Pd, in cm·s."""
     min_s: Seconds = 3.0
-    """Data that a station needs, unless it has clipped."""
+    """Seconds of data that a station needs, unless it has clipped."""
 
     @property
     def needs(self) -> set[str]:
@@ -65,11 +70,14 @@ class AlarmLevels(ByMagnitude):
 
 
 class LocalOrWide(Predictor):
-    """A local alarm of `alarm-levels` goes to everyone near its stations; any other alert gets the `wide` forecast."""
+    """For use with `alarm-levels`. A `local` alarm goes to everyone near its stations, and any other alarm uses
+    `wide`."""
 
     kind: Literal["local-or-wide"] = "local-or-wide"
     radius_km: Positive = 20.0
+    """A `local` alarm reaches this far from each station that raised it."""
     wide: SerializeAsAny[Predictor] = SourcePredictor()
+    """The predictor for `global` and `government` alarms."""
 
     @property
     def needs(self) -> set[str]:

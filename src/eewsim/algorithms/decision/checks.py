@@ -16,7 +16,10 @@ from eewsim.scenario.schema.base import Positive, Seconds, Share
 
 
 class Check(Part):
-    """Judges picks, or events, or both. A measure that a station cannot supply passes."""
+    """A check rejects picks or events that do not look like a local earthquake.
+
+    If a station cannot supply the measure that a check reads, its pick passes.
+    """
 
     @property
     def needs(self) -> set[str]:
@@ -33,14 +36,17 @@ class Check(Part):
 
 
 class Range(Check):
-    """A measure must lie between two values."""
+    """Rejects a pick unless one of its measures lies between two values."""
 
     kind: Literal["range"] = "range"
     measure: str
+    """The name of the measure, under `measures`."""
     min: float | None = None
+    """The lowest value that passes."""
     max: float | None = None
+    """The highest value that passes."""
     after_s: Seconds = 0.0
-    """The pick waits until it has this much data."""
+    """The pick is held back until it has this many seconds of data."""
 
     @property
     def needs(self) -> set[str]:
@@ -56,13 +62,20 @@ class Range(Check):
 
 
 class Teleseism(Check):
-    """Rejects an event whose Pd is too small for its period: log mean(Pd) < intercept + slope · log mean(tau_p)."""
+    """Rejects an event whose Pd is too small for its period, as a distant earthquake's is.
+
+    That is so if log mean(Pd) < intercept + slope · log mean(tau_p).
+    """
 
     kind: Literal["teleseism"] = "teleseism"
     pd: str = "pd_cm"
+    """The name of the measure that holds Pd."""
     tau_p: str = "tau_p_s"
+    """The name of the measure that holds tau_p."""
     intercept: float = -3.728
+    """Intercept of the dividing line."""
     slope: float = 2.817
+    """Slope of the dividing line."""
 
     @property
     def needs(self) -> set[str]:
@@ -78,21 +91,24 @@ class Teleseism(Check):
 
 
 class Misfit(Check):
-    """The picks must agree with the hypocentre on average."""
+    """Rejects an event whose picks do not agree with its hypocentre."""
 
     kind: Literal["misfit"] = "misfit"
     max_s: Positive = 1.0
+    """The largest average travel-time residual that passes."""
 
     def accepts_event(self, event: Event, observations: Sequence[Observation]) -> bool:
         return fmean(abs(o.residual_s) for o in observations) <= self.max_s
 
 
 class Gap(Check):
-    """The widest angle at the epicentre with no station in it must be narrow, unless the stations are many."""
+    """Rejects an event whose azimuthal gap is too wide, unless many stations have triggered."""
 
     kind: Literal["gap"] = "gap"
     max_deg: Positive = 180.0
+    """The limit on the azimuthal gap."""
     unless_stations: Annotated[int, Field(ge=1)] = 1000
+    """With this many stations, any gap passes."""
 
     def accepts_event(self, event: Event, observations: Sequence[Observation]) -> bool:
         if event.hypocentre is None or event.fitting >= self.unless_stations:
@@ -106,10 +122,12 @@ class Gap(Check):
 
 
 class Coverage(Check):
-    """Of the live stations that P should have reached by the last pick, a share must have triggered."""
+    """Rejects an event if too few have triggered of the working stations that P should have reached by the last
+    pick."""
 
     kind: Literal["coverage"] = "coverage"
     share: Share = 0.4
+    """The fraction of those stations that must have triggered."""
 
     def accepts_event(self, event: Event, observations: Sequence[Observation]) -> bool:
         if event.hypocentre is None:

@@ -14,22 +14,30 @@ WARNING, FORECAST = Verdict("warning", "public"), Verdict("forecast", "governmen
 
 
 class ForecastOrWarning(Decision):
-    """A forecast for advanced users from one station, and a public warning once a second agrees.
+    """JMA's two levels: a forecast for government users from one station, and a warning for the public from two.
 
-    Intensities are JMA's, predicted at the stations on land: 2.5 begins class 3, and 4.5 5-lower.
+    The intensities are JMA's, and the highest one predicted at any station on land counts. Class 3 begins at 2.5,
+    and class 5-lower at 4.5.
     """
 
     kind: Literal["forecast-or-warning"] = "forecast-or-warning"
     model: SerializeAsAny[GroundMotionModel] = SiMidorikawa()
+    """The ground-motion model that predicts the intensity."""
     vs30_m_s: Positive | None = None
-    """The ground on which intensity is predicted: the softest that people live on. Default: each station's."""
+    """The ground for which intensity is predicted, which should be the softest that people live on. Default: each
+    station's own."""
     warning_stations: Annotated[int, Field(ge=1)] = 2
+    """How many stations a public warning needs."""
     warning_intensity: float = 4.5
+    """The predicted intensity that a public warning needs."""
     forecast_intensity: float = 2.5
+    """A predicted intensity that is enough for a forecast."""
     forecast_magnitude: float = 3.5
+    """An estimated magnitude that is enough for a forecast."""
     forecast_pga_cm_s2: Positive = 100.0
+    """A recorded PGA that is enough for a forecast."""
     observed_pga: str | None = None
-    """The measure that is held against `forecast_pga_cm_s2`."""
+    """The name of the measure that is compared with `forecast_pga_cm_s2`."""
 
     @property
     def needs(self) -> set[str]:

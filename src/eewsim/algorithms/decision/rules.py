@@ -29,7 +29,11 @@ class Evidence(NamedTuple):
 
 
 class Decision(Part):
-    """Says whether to alert. Once it has, updates follow whatever it says, and keep the last verdict."""
+    """A decision rule says whether to alert.
+
+    Once an alert is out, it goes on being updated even if the rule is no longer met, and keeps its last level and
+    audience.
+    """
 
     @property
     def needs(self) -> set[str]:
@@ -46,11 +50,13 @@ class ByMagnitude(Decision):
 
     kind: Literal["magnitude"] = "magnitude"
     bound: Literal["estimate", "low", "high"] = "estimate"
-    """For a method that gives an interval: which value must reach the threshold."""
+    """For an estimator that gives an interval, the value that must reach `min_magnitude`: the estimate, or the lower or
+    upper limit."""
     full_windows: Annotated[int, Field(ge=0)] = 0
-    """Wait until this many stations have their whole P window. 4 is the "alarm time" of Tsang et al. (2007)."""
+    """Wait until this many stations have recorded their whole P window. 4 gives the "alarm time" of Tsang et al.
+    (2007)."""
     solution: Annotated[int, Field(ge=1)] = 1
-    """Wait for this solution. Each further station gives one."""
+    """Wait for this many solutions. Each further station that joins the event gives a new one."""
 
     def verdict(self, evidence: Evidence) -> Verdict | None:
         size = evidence.event.size
@@ -66,7 +72,9 @@ class LeastUpdate(Strict):
     """An alert is updated only when its magnitude or its epicentre has changed this much."""
 
     magnitude: Positive
+    """The change in magnitude that causes an update."""
     km: Positive
+    """The shift of the epicentre that causes an update."""
 
     def is_reached(self, event: Event) -> bool:
         """Whether an event now differs enough from its last alert."""
@@ -79,14 +87,14 @@ class LeastUpdate(Strict):
 
 
 class Cancellation(Strict):
-    """Take an alert back when the stations around it stay silent."""
+    """Cancels an alert if too few of the stations around the event go on to trigger."""
 
     share: Share = 0.35
-    """Cancel when less than this share of the stations that are due have triggered."""
+    """Cancel if less than this fraction of the stations that should have triggered have done so."""
     within_s: Positive = 6.0
-    """Stations are due if P should reach them this soon after the first pick."""
+    """A station should have triggered if P is predicted to reach it within this time of the first pick."""
     min_magnitude: float = 4.5
-    """A smaller earthquake may really go unnoticed by noisy stations."""
+    """Alerts below this magnitude are not cancelled, since noisy stations may really miss so small an earthquake."""
 
     def applies(self, event: Event) -> bool:
         """Whether too few of the stations around the event have triggered for its alert to stand."""

@@ -13,16 +13,19 @@ from eewsim.scenario.schema.base import Name, Positive
 
 
 class Votes(Decision):
-    """The highest level that enough stations have passed within a time of each other. Levels never fall."""
+    """Alerts at the highest level that enough stations have passed within a short time of each other. The level never
+    falls."""
 
     kind: Literal["votes"] = "votes"
     levels: Annotated[tuple[Name, ...], Field(min_length=1)] = ("alert",)
-    """Their names, lowest first."""
+    """The names of the levels, lowest first."""
     thresholds: Annotated[dict[str, tuple[Positive, ...] | None], Field(min_length=1)]
-    """For each measure, a value for each level, or null to leave it out. Each is voted on apart."""
+    """For each measure, a list with its threshold for each level, or `null` to leave the measure out. Votes are counted
+    separately for each measure."""
     window_s: Positive = 5.0
+    """The stations must pass a level within this time of each other."""
     votes: Annotated[int, Field(ge=1)] | None = None
-    """Default: `min_stations`."""
+    """How many stations must pass a level. Default: `min_stations`."""
 
     @property
     def needs(self) -> set[str]:

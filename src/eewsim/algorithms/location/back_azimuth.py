@@ -19,7 +19,9 @@ class DistanceRelation(Strict):
     """log10 of the epicentral distance in km = intercept + Σ slope · log10(measure)."""
 
     slopes: Annotated[dict[str, float], Field(min_length=1)]
+    """The slope of each measure, by its name under `measures`."""
     intercept: float
+    """The constant term."""
 
     def distance_km(self, reading: Reading) -> float:
         """NaN if a measure is unknown."""
@@ -29,17 +31,20 @@ class DistanceRelation(Strict):
 
 
 class FromBackAzimuths(GridSearch):
-    """The median of the epicentres that single stations find, until there are `from_picks` for a grid search.
+    """Each station finds an epicentre from its own back azimuth and distance, and the median of these is used.
 
-    The measures are read when a pick is accepted, so a check should hold it back until they are ready.
-    With `use_silent`, an epicentre stays in its station's territory. Stations that can give no direction
-    put the event amid themselves.
+    The measures are read when a pick is accepted, so a check should hold the pick back until they are ready. With
+    `use_silent`, a station's epicentre is kept nearer to it than to any silent station. If no station can give a
+    direction, the epicentre is put in the middle of the triggered ones.
     """
 
     kind: Literal["bearing"] = "bearing"  # type: ignore[assignment]
     from_picks: Annotated[int, Field(ge=1)] = 3
+    """From this many picks on, a grid search on arrival times takes over."""
     back_azimuth: str = "back_azimuth_deg"
+    """The name of the measure that holds the back azimuth."""
     distance: DistanceRelation
+    """The relation that gives the epicentral distance from a station's measures."""
 
     @property
     def needs(self) -> set[str]:

@@ -27,12 +27,12 @@ SILENCE_S = 3.0
 
 
 class Locator(Part):
-    """Finds an event's hypocentre each time its earliest picks change."""
+    """A locator finds an event's hypocentre, and does so again whenever its earliest picks change."""
 
     max_picks: Annotated[int, Field(ge=1, le=200)] = 12
     """Only this many of the earliest picks are used."""
     depth_km: Annotated[float, Field(ge=0, le=700)] = 8.0
-    """The depth that is assumed until the picks can tell."""
+    """The depth that is assumed until there are enough picks to find it."""
 
     @property
     def uses_measures(self) -> bool:
@@ -59,14 +59,16 @@ class GridSearch(Locator):
 
     kind: Literal["grid"] = "grid"
     fixed_depth: bool = False
-    """Keep to `depth_km`. Otherwise the depth is searched from five picks on."""
+    """Always use `depth_km`. Otherwise the depth is searched for once there are five picks."""
     unless_deep: bool = False
-    """Leave a fixed depth for one of 40 km or more, if six or more picks clearly demand it."""
+    """With `fixed_depth`, still allow a depth of 40 km or more if six or more picks clearly require it."""
     reach_km: Positive = 200.0
     """How far from the first station the search goes."""
     use_silent: bool = True
+    """Whether to use stations that have not triggered, as evidence that the P wave has not yet reached them."""
     from_picks: Annotated[int, Field(ge=1)] = 1
-    """With fewer picks than this, the event is put amid their stations (Allen 2004 has 4)."""
+    """The grid search starts at this many picks. With fewer, `grid` puts the epicentre in the middle of the triggered
+    stations, as Allen (2004) does with fewer than 4."""
 
     def locate(self, event: Event) -> Hypocentre:
         earliest = event.earliest(self.max_picks)

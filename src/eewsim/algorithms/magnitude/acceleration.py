@@ -19,22 +19,25 @@ LENGTHS_KM = rupture_length_km(MAGNITUDES)
 
 
 class FromEnvelopes(Sizer):
-    """The most probable magnitude, given each station's peak in the wave that has last passed it.
+    """The most probable magnitude, given each station's peak in the last wave, P or S, to have reached it.
 
-    A pick may come anywhere in the waves, so the phase is told by the time at which the centre expects S.
+    A pick may come at any point in the shaking, so the wave is identified from the predicted S arrival.
     """
 
     kind: Literal["envelopes"] = "envelopes"
     p_wave: Envelope
+    """The peak expected in the P wave."""
     s_wave: Envelope
+    """The peak expected in the S wave."""
     min_s: Seconds = 1.0
-    """Data needed after the pick."""
+    """Seconds of data that a station needs after its pick."""
     around_s_wave_s: Seconds = 1.0
-    """P ends this long before the centre expects S, and S counts from twice this long after."""
+    """The P relation is used until this long before the predicted S arrival, and the S relation from twice this long
+    after it."""
     stations: Annotated[int, Field(ge=1)] = 50
-    """Only this many of the nearest count."""
+    """Only this many of the nearest stations are used."""
     b_value: NonNegative = 1.0
-    """Of the prior, which holds the estimate back where acceleration saturates."""
+    """The b-value of the Gutenberg-Richter prior, which holds the estimate down where acceleration saturates."""
 
     @property
     def needs(self) -> set[str]:

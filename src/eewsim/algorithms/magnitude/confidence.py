@@ -51,19 +51,25 @@ class Line(Strict):
     """log10(mean of a measure over stations) = slope · M + intercept ± sigma."""
 
     slope: Positive
+    """Coefficient of magnitude."""
     intercept: float
+    """The constant term."""
     sigmas: Annotated[Sigmas, Field(min_length=1)]
-    """Rows of stations, seconds of data, and sigma. Between rows it is interpolated."""
+    """The standard deviation about the line, as rows of `[stations, seconds of data, sigma]`. It is interpolated
+    between the rows."""
     depth: Literal["any", "shallow", "deep"] = "any"
-    """Shallow is down to 30 km."""
+    """The depths to which the line applies. `shallow` is down to 30 km."""
     max_stations: Annotated[int, Field(ge=1)] | None = None
+    """The line applies only up to this many stations."""
 
 
 class Scaling(Strict):
     """How one measure grows with magnitude. Of the lines that apply, the most specific is used."""
 
     lines: Annotated[dict[str, Line], Field(min_length=1)]
+    """Regression lines, each under a name of your choice."""
     mean: Literal["arithmetic", "geometric"] = "arithmetic"
+    """How the measure is averaged over stations."""
 
     def line(self, depth: str, stations: int) -> Line | None:
         lines = [
@@ -103,9 +109,9 @@ class FromEventMeans(Sizer, Screened):
     """Sizes an event from the mean of a measure over its nearest stations."""
 
     stations: Annotated[int, Field(ge=1)] = 10
-    """How many of the nearest are averaged."""
+    """How many of the nearest stations are averaged."""
     min_s: Annotated[Seconds, Field(ge=0.1)] = 1.0
-    """Data that a station needs."""
+    """Seconds of data that a station needs after its pick."""
     depth_from: Annotated[int, Field(ge=1)] = 5
     """With fewer picks than this the depth counts as unknown."""
 
@@ -128,16 +134,18 @@ class FromEventMeans(Sizer, Screened):
 
 
 class Intervals(FromEventMeans):
-    """Each measure gives an interval, and the magnitude is the middle of their overlap."""
+    """Each measure gives a confidence interval for the magnitude, and the estimate is the middle of their overlap.
+
+    If the intervals do not overlap, the result spans them all. The limits appear as `magnitude_low` and
+    `magnitude_high` in `alerts.csv`.
+    """
 
     kind: Literal["intervals"] = "intervals"
     measures: Annotated[dict[str, Scaling], Field(min_length=1)]
-    """By their names under the method's `measures`."""
+    """How each measure scales with magnitude, by its name under the method's `measures`."""
     coverage: Annotated[float, Field(gt=0, lt=1)] = 0.9
-    """The chance that the interval holds the true magnitude, if the lines and sigmas are right.
-
-    Several measures share the chance of a miss equally, so their overlap has at least this coverage.
-    """
+    """The probability that the interval holds the true magnitude, if the lines and their sigmas are right. With several
+    measures, each one's interval is widened so that their overlap has at least this probability."""
 
     @property
     def needs(self) -> set[str]:
@@ -164,15 +172,18 @@ class Intervals(FromEventMeans):
 
 
 class PrintedTable(FromEventMeans):
-    """The paper's Table 4 as printed, for tau_c in 4 s or more at four stations or more.
+    """Table 4 of Sokolov et al. (2009) as printed, for tau_c from 4 s or more of data at four stations or more.
 
-    A limit that it does not print is left empty. Beyond its ends the magnitude goes on in a straight line.
+    A limit that the table does not print is left empty. Beyond the table's ends, the magnitude is extrapolated
+    linearly.
     """
 
     kind: Literal["printed-table"] = "printed-table"
     measure: str = "tau_c_s"
+    """The name of the measure that holds tau_c."""
     label: Literal["90%", "50%"] = "90%"
-    """The paper's name for the limits. They truly cover about 95% and 75%, or a little more."""
+    """Which limits to use, by the paper's own label. The true coverage of its 90% limits is about 95%, and that of its
+    50% limits about 75%."""
 
     @property
     def needs(self) -> set[str]:

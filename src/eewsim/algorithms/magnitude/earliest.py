@@ -10,10 +10,12 @@ from eewsim.algorithms.magnitude.estimator import Relations
 
 
 class Earliest(Relations):
-    """Relations at the first stations to trigger, which are the nearest. Far ones measure path and noise."""
+    """Like `relations`, but uses only the first stations to trigger. Farther ones are dominated by path effects and
+    noise."""
 
     kind: Literal["earliest"] = "earliest"  # type: ignore[assignment]
     stations: Annotated[int, Field(ge=1)] = 4
+    """How many stations are used."""
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
         ordered = sorted(observations, key=lambda o: (o.reading.pick_s, o.reading.station))

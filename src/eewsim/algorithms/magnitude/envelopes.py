@@ -19,17 +19,29 @@ Table = tuple[tuple[tuple[float, ...], ...], tuple[float, float, float] | None]
 
 
 class Envelope(Strict):
-    """log Y = a M + b r + d log r + e, with r = sqrt(R² + 9) + c1 (atan(M - 5) + 1.4) exp(c2 (M - 5))."""
+    """The peak Y expected at magnitude M and distance R (Cua & Heaton 2007).
+
+    log Y = a M + b r + d log r + e, with r = sqrt(R² + 9) + c1 (atan(M - 5) + 1.4) exp(c2 (M - 5)).
+    """
 
     measure: str
+    """The name of the measure that holds Y."""
     phase: Literal["p", "s"]
+    """The wave to which the relation applies."""
     a: float
+    """Coefficient of magnitude."""
     b: float
+    """Coefficient of distance."""
     c1: NonNegative
+    """Size of the saturation near the source."""
     c2: float
+    """Growth of that saturation with magnitude."""
     d: float
+    """Coefficient of log distance."""
     e: float
+    """The constant term."""
     sigma: Positive
+    """Standard deviation of log Y."""
 
 
 def log_envelope(coefficients: Sequence[float], magnitude: ArrayLike, epicentral_km: ArrayLike) -> Floats:
@@ -41,13 +53,18 @@ def log_envelope(coefficients: Sequence[float], magnitude: ArrayLike, epicentral
 
 
 class Ratio(Strict):
-    """ZAD = 0.36 log(acceleration) - 0.93 log(displacement) of vertical P is intercept + slope · M at any distance."""
+    """For vertical P, 0.36 log(acceleration) - 0.93 log(displacement) = intercept + slope · M, at any distance."""
 
     acceleration: str = "pa_cm_s2"
+    """The name of the measure that holds peak acceleration."""
     displacement: str = "pd_cm"
+    """The name of the measure that holds peak displacement."""
     intercept: float = 5.496
+    """The constant term."""
     slope: float = -0.615
+    """Coefficient of magnitude."""
     sigma: Positive = 0.276
+    """Standard deviation about the relation."""
 
 
 class Heard(NamedTuple):
@@ -59,14 +76,17 @@ class Heard(NamedTuple):
 
 
 class Likelihood(Strict):
-    """Stations and envelopes are taken as independent, as in the source."""
+    """The amplitudes that a Bayesian method expects. Stations and envelopes are taken as independent, as in Cua &
+    Heaton (2007)."""
 
     envelopes: dict[str, Envelope] = Field(default_factory=dict)
+    """Attenuation relations for peak amplitudes, each under a name of your choice."""
     ratio: Ratio | None = Ratio()
+    """A relation between magnitude and the ratio of acceleration to displacement."""
     min_s: Seconds = 1.0
-    """P data needed after the pick."""
+    """Seconds of P-wave data that a station needs before it counts."""
     after_s_wave_s: Seconds = 2.0
-    """S envelopes count from this long after the centre expects S."""
+    """The S-wave envelopes are used from this long after the predicted S arrival."""
 
     @cached_property
     def needs(self) -> set[str]:

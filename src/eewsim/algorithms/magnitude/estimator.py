@@ -19,10 +19,11 @@ ROUNDING_S = 1e-6
 
 
 class Sizer(Part):
-    """A magnitude estimator: it sizes an event from its stations' measurements."""
+    """A magnitude estimator turns the measures of an event's stations into a magnitude."""
 
     range: tuple[float, float] | None = None
-    """The magnitudes on which it was fitted."""
+    """The smallest and largest magnitude for which the estimator is valid. An estimate at or above the largest is
+    flagged `at_ceiling` in the results, since the earthquake may well be larger."""
 
     def ceiling(self, size: Size) -> float:
         """The largest magnitude that it could have told: a size there or above may be of a larger earthquake."""
@@ -30,13 +31,13 @@ class Sizer(Part):
 
     @property
     def needs(self) -> set[str]:
-        """The names of the measures that it reads."""
+        """The names of the measures that it reads. They must all be among the method's `measures`."""
         return set()
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
-        """Estimate the event's magnitude from its stations' measurements.
+        """Estimate the event's magnitude from the picks of its stations, with one observation for each station.
 
-        Returns None until at least one station has enough data.
+        Return None until at least one station has enough data.
         """
         raise NotImplementedError
 
@@ -52,7 +53,8 @@ class Screened(Strict):
     """Can leave weak records out. In noise a period is the noise's own, and says "large"."""
 
     at_least: dict[str, Positive] = Field(default_factory=dict)
-    """A station counts only once each of these measures has reached its value."""
+    """The least value of each named measure for a station to count, such as `{signal_to_noise: 20}`. It keeps out weak
+    records, whose period is that of the noise and would suggest a large earthquake."""
 
     def is_clear(self, observation: Observation) -> bool:
         for name, least in self.at_least.items():  # noqa: SIM110 (a generator takes twice as long)
@@ -62,27 +64,31 @@ class Screened(Strict):
 
 
 class Relation(Screened):
-    """M = intercept + Σ slope · log10(measure), plus terms in epicentral (E) and hypocentral (R) distance.
-
-    These are log_epicentral · log10(E), log_hypocentral · log10(R), per_km · R and per_depth_km · depth.
-    """
+    """M = intercept + Σ slope · log10(measure), plus optional terms in distance and depth."""
 
     slopes: Annotated[dict[str, float], Field(min_length=1)]
     """The slope of each measure, by its name under `measures`."""
     intercept: float
+    """The constant term."""
     log_epicentral: float = 0.0
+    """Coefficient of log10 of the epicentral distance in km."""
     log_hypocentral: float = 0.0
+    """Coefficient of log10 of the hypocentral distance in km."""
     per_km: float = 0.0
+    """Coefficient of the hypocentral distance in km."""
     per_depth_km: float = 0.0
+    """Coefficient of the depth in km."""
     min_s: Seconds = 1.0
-    """Data needed after the pick."""
+    """Seconds of data that a station needs after its pick."""
     until_s_wave: bool = False
-    """End the window where the centre expects S, though not before `min_s`."""
+    """End the window at the predicted S arrival, though not before `min_s`."""
     s_wave_share: Annotated[float, Field(gt=0, le=1)] = 1.0
-    """With `until_s_wave`: the share of the S-P time at which the window ends."""
+    """With `until_s_wave`, the fraction of the S-P time at which the window ends."""
     whole_seconds: bool = False
-    """With `until_s_wave`: end at the last whole second before S. A station then short of `min_s` is left out."""
+    """With `until_s_wave`, end the window at the last whole second before S. A station whose window is then shorter
+    than `min_s` is left out."""
     weight: Positive = 1.0
+    """The weight of this relation in a station's magnitude."""
 
     def magnitude(self, observation: Observation) -> float:
         """One station's magnitude by this relation, or NaN until it has `min_s` seconds of data."""
@@ -113,12 +119,14 @@ class Relations(Sizer):
 
     kind: Literal["relations"] = "relations"
     relations: Annotated[dict[str, Relation], Field(min_length=1)]
+    """The scaling relations, each under a name of your choice. A station's magnitude is their weighted mean."""
     switch_above: float | None = None
-    """Use the first relation, and the last instead where the first gives more than this. Default: their mean."""
+    """Instead of the mean, use the first relation, and switch to the last where the first gives a magnitude above
+    this."""
     weigh_by_seconds: Seconds | None = None
-    """Weigh stations by their seconds of data, up to this many. Default: equally."""
+    """Weight each station by its seconds of data, up to this many. Default: equal weights."""
     outlier: Positive | None = None
-    """From four stations on, leave out those this far from the median magnitude."""
+    """Once there are four stations, leave out those whose magnitude is further than this from the median."""
 
     @property
     def needs(self) -> set[str]:

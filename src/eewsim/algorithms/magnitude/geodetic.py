@@ -36,10 +36,11 @@ class Estimate(NamedTuple):
 
 
 class GeodeticSizer(Part):
-    """Sizes an earthquake from GNSS stations, once a seismic alert has said where and when it began."""
+    """A geodetic estimator finds the magnitude from GNSS stations, once a seismic alert has given the hypocentre and
+    origin time."""
 
     window_s: Annotated[float, Field(ge=1, le=600)] = 120.0
-    """How long after the origin it goes on."""
+    """How long after the origin time it goes on estimating."""
 
     def estimate(self, seismic: Alert, positions: Positions, now_s: float) -> Estimate | None:
         """None while the displacements say nothing sure."""
@@ -53,8 +54,11 @@ class PgdLaw(Strict):
     """
 
     a: float = -6.687
+    """The constant term."""
     b: Positive = 1.5
+    """Coefficient of magnitude."""
     c: Annotated[float, Field(le=0)] = -0.214
+    """Coefficient of magnitude times log distance."""
 
     def slope(self, hypocentral_km: Floats) -> Floats:
         """The growth of log PGD with each unit of magnitude."""
@@ -62,20 +66,25 @@ class PgdLaw(Strict):
 
 
 class PeakDisplacement(GeodeticSizer):
-    """Weighted least squares on a PGD law, at the stations that the strong waves have reached."""
+    """Fits a scaling law to the peak ground displacement (PGD) of the stations that strong shaking has reached, by
+    weighted least squares."""
 
     kind: Literal["pgd"] = "pgd"
     law: PgdLaw = PgdLaw()
+    """The scaling law."""
     speed_km_s: Positive = 3.0
     """A station counts once a wave of this speed has come from the hypocentre."""
     stations: Annotated[int, Field(ge=1)] = 4
+    """The least number of stations for an estimate."""
     from_magnitude: float = 6.0
-    """The seismic estimate that starts it."""
+    """It starts once the seismic estimate has reached this magnitude."""
     most_sigma: Positive = 0.5
+    """An estimate whose standard deviation is larger than this is not used."""
     clear_stations: Annotated[int, Field(ge=0)] = 3
-    """Stations whose peak must stand clear of the noise: 18 cm at 10 s, rising to 55 cm at 90 s."""
+    """How many stations must have a peak clearly above the noise. That level is 18 cm at 10 s after the origin, rising
+    to 55 cm at 90 s."""
     noise: NonNegative = 1.0
-    """A factor on those levels."""
+    """A factor on that level."""
 
     def estimate(self, seismic: Alert, positions: Positions, now_s: float) -> Estimate | None:
         since_s = now_s - seismic.origin_s

@@ -42,9 +42,11 @@ class OverInterface(Strict):
     """The keys in which a line source's templates for an interface differ from its crustal ones."""
 
     model: SerializeAsAny[GroundMotionModel] = Parker2020()
+    """The ground-motion model from which the templates are made."""
     depth_km: Annotated[float, Field(ge=0, le=700)] = 25.0
+    """The depth that is assumed for the source."""
     shared_scatter: Positive = 0.48
-    """That of Parker et al. (2020)."""
+    """Standard deviation of ln PGA between earthquakes. The default is that of Parker et al. (2020)."""
 
 
 class Fit(NamedTuple):
@@ -61,38 +63,44 @@ def _is_over_interface(event: Event, fit: Fit) -> bool:
 
 
 class LineSource(Sizer):
-    """Matches the map of PGA against the templates of line sources, whose length goes with their magnitude.
+    """Matches the stations' PGA against templates: the shaking expected around line sources of each magnitude.
 
-    It moves the event to the middle of the line, so it needs no locator. It finds no origin time.
+    It puts the event at the middle of the best line, so it needs no locator. It finds no origin time.
     """
 
     kind: Literal["line-source"] = "line-source"
     measure: str = "pga_cm_s2"
+    """The name of the measure that holds PGA."""
     model: SerializeAsAny[GroundMotionModel] = Bssa14()
-    """Makes the templates."""
+    """The ground-motion model from which the templates are made."""
     tectonic: Literal["crustal", "interface"] = "crustal"
-    """Lines with the lengths of Wells & Coppersmith (1994), or rectangles with the areas of Strasser et al. (2010)."""
+    """`crustal` templates are lines with the lengths of Wells & Coppersmith (1994). `interface` templates are
+    rectangles with the areas of Strasser et al. (2010)."""
     widest_km: Positive = 150.0
-    """Of an interface, down its dip. Assumed: real ones are 100 to 200 km wide. Beyond it a rupture only lengthens."""
+    """The greatest down-dip width of an interface rupture; larger ruptures only grow longer. The default is an
+    assumption, since real interfaces are 100 to 200 km wide."""
     over_interface: OverInterface | None = None
-    """Other templates, which take over where the line lies over a subduction interface and they fit about as well."""
+    """A second set of templates, for subduction earthquakes. They are used where the line lies over a subduction
+    interface and they fit about as well."""
     depth_km: Annotated[float, Field(ge=0, le=700)] = 8.0
-    """Assumed."""
+    """The depth that is assumed for the source."""
     floor_cm_s2: Positive = 3.0
-    """A live station that has not triggered is taken to be below this: make it the trigger's level."""
+    """A working station that has not triggered is taken to have a PGA below this. Set it to the trigger's level."""
     contrast: Annotated[float, Field(gt=1)] = 12.0
-    """Peaks this many times weaker than the third strongest count only as weak."""
+    """Peaks that are this many times weaker than the third strongest are treated only as weak, without using their
+    exact values."""
     margin_km: Positive = 80.0
-    """The map reaches this far past the strong stations."""
+    """Stations up to this far beyond the strongly shaken ones take part in the match."""
     speed_km_s: Positive = 2.5
+    """The speed at which strong shaking is assumed to spread from the first station."""
     settle_s: Seconds = 4.0
-    """A peak is a lower bound until this long after a front from the first station, at `speed_km_s`, has passed."""
+    """A station's peak is treated as a lower bound until this long after strong shaking should have reached it."""
     scatter: Positive = 0.6
-    """Of a station's ln PGA."""
+    """Standard deviation of ln PGA between stations."""
     shared_scatter: Positive = 0.35
-    """Of an earthquake's ln PGA at all stations alike."""
+    """Standard deviation of ln PGA between earthquakes, which affects all stations alike."""
     b_value: NonNegative = 0.5
-    """The prior, which keeps the line no larger than the data demand."""
+    """The b-value of the prior on magnitude, which keeps the line no longer than the data require."""
 
     @property
     def needs(self) -> set[str]:

@@ -20,16 +20,22 @@ WEIGHTS_FILE = Path(__file__).parents[1] / "presets" / "data" / "neural-weights.
 
 
 class Layer(Strict):
+    """One layer of a neural network."""
+
     weights: tuple[tuple[float, ...], ...]
     """A row for each input and a column for each output."""
     biases: tuple[float, ...]
+    """One value for each output."""
 
 
 class Perceptron(Strict):
-    """Layers with tanh between them. Its inputs are log10 of each measure, of the seconds and of the distance."""
+    """A neural network with tanh between its layers. Its inputs are log10 of each measure, of the seconds of data and
+    of the distance."""
 
     measures: Annotated[tuple[str, ...], Field(min_length=1)]
+    """The names of the measures that it reads, in order."""
     layers: Annotated[tuple[Layer, ...], Field(min_length=1)]
+    """Its layers, from input to output."""
 
     @model_validator(mode="after")
     def _layers_connect(self) -> Self:
@@ -68,14 +74,17 @@ def _trained() -> str:
 
 
 class Neural(Sizer):
-    """The mean of the network's magnitudes at the nearest stations, weighted by their seconds of data."""
+    """A neural network estimates a magnitude at each of the nearest stations. These are averaged, weighted by their
+    seconds of data."""
 
     kind: Literal["neural"] = "neural"
     network: Perceptron = Field(default_factory=lambda: Perceptron.model_validate_json(_trained()))
-    """Default: the one trained on synthetics."""
+    """The network's weights, in the form of `neural-weights.json`. Default: the network that was trained on synthetic
+    waveforms."""
     seconds: tuple[Positive, Positive] = (0.5, 5.0)
-    """The least and the most P data on which it was trained."""
+    """The shortest and longest P window on which the network was trained."""
     stations: Annotated[int, Field(ge=1)] = 16
+    """Only this many of the nearest stations are used."""
 
     @property
     def needs(self) -> set[str]:

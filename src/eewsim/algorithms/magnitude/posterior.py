@@ -23,14 +23,16 @@ SILENT_STATIONS = 8
 
 
 class MostProbableMagnitude(Sizer):
-    """The peak of the posterior at the centre's epicentre, with a Gutenberg-Richter prior."""
+    """The most probable magnitude at the estimated epicentre, given the stations' peaks and a Gutenberg-Richter
+    prior."""
 
     kind: Literal["bayesian"] = "bayesian"
     likelihood: Likelihood
+    """The amplitudes that are expected at each magnitude and distance."""
     b_value: NonNegative = 1.0
-    """0 holds all magnitudes equally likely."""
+    """The b-value of the prior. With 0, all magnitudes are equally likely."""
     stations: Annotated[int, Field(ge=1)] = 10
-    """Only this many of the nearest count."""
+    """Only this many of the nearest stations are used."""
 
     @property
     def needs(self) -> set[str]:
@@ -58,25 +60,29 @@ class Hotspot(Strict):
     """A place where earthquakes are expected, such as a fault or the last day's foreshocks."""
 
     lat: Latitude
+    """Latitude of its centre."""
     lon: Longitude
+    """Longitude of its centre."""
     radius_km: Positive = 10.0
-    """The standard deviation of a bell about it."""
+    """Standard deviation of the Gaussian with which its effect falls off."""
     weight: NonNegative = 10.0
-    """At its centre, an epicentre is likelier than elsewhere by one plus this."""
+    """An epicentre at its centre is 1 + `weight` times as likely as one far away."""
 
 
 class MostProbableEpicentre(GridSearch):
-    """With few picks: the peak of the posterior from their times and peaks, silent neighbours, and hotspots.
-
-    From `from_picks` on, the times decide alone.
-    """
+    """The most probable epicentre, given the picks' times and amplitudes, the silent stations and any `hotspots`."""
 
     kind: Literal["bayesian"] = "bayesian"  # type: ignore[assignment]
     from_picks: Annotated[int, Field(ge=1)] = 4
+    """From this many picks on, a grid search on arrival times alone takes over."""
     likelihood: Likelihood
+    """The amplitudes that are expected at each magnitude and distance."""
     b_value: NonNegative = 1.0
+    """The b-value of the Gutenberg-Richter prior on magnitude."""
     hotspots: tuple[Hotspot, ...] = ()
+    """Places where earthquakes are more likely than elsewhere."""
     pick_error_s: Positive = 0.4
+    """Standard deviation of the error in a pick's time."""
 
     @property
     def needs(self) -> set[str]:

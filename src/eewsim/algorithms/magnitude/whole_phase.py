@@ -45,23 +45,27 @@ def nearest(observations: Sequence[Observation], count: int) -> list[Observation
 
 
 class WholePhase(Sizer):
-    """The median over the nearest stations, each by one relation until its S wave has passed and then by another.
+    """The median magnitude of the nearest stations. Each uses one relation until its S wave has passed, and then
+    another.
 
-    Data end at a gap or at clipping, and stations cut short in this way count only while there are no others.
+    A station's data end at a gap or at clipping. Stations cut short in this way count only while there are no
+    others.
     """
 
     kind: Literal["phases"] = "phases"
     p_wave: Relation | None = None
-    """Without it, there is no magnitude until S."""
+    """The relation used before S. Without it, a station gives no magnitude until S has passed."""
     s_wave: Relation
+    """The relation used once S has passed."""
     min_s: Seconds = 3.0
     """A station gives no magnitude until this long after its pick."""
     after_s_wave_s: Seconds = 2.0
-    """S has passed this long after the centre expects it."""
+    """S counts as having passed this long after its predicted arrival."""
     stations: Annotated[int, Field(ge=1)] = 5
-    """At most this many count."""
+    """The most stations that are used."""
     wait_for: Annotated[int, Field(ge=1)] = 1
-    """Stations that must give a magnitude, or all that have triggered if they are fewer."""
+    """There is no estimate until this many stations give a magnitude, or until all triggered stations do if they are
+    fewer."""
 
     @property
     def needs(self) -> set[str]:

@@ -16,7 +16,7 @@ class Peaks(NamedTuple):
 
 
 class GroundMotionModel(Part):
-    """Median peaks at a horizontal distance from the source. They must fall with distance."""
+    """A ground-motion model gives the median peak shaking at a distance from the source."""
 
     def peaks(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
@@ -36,7 +36,11 @@ class PgaOnly(GroundMotionModel):
     """
 
     magnitudes: tuple[float, float] | None = None
+    """The range of magnitudes in which the model is used as published. Outside it, the value at the edge is extended
+    with the scaling of `bssa14`."""
     max_km: Positive | None = None
+    """The distance up to which the model is used as published. Beyond it, the value at that distance is extended with
+    the scaling of `bssa14`."""
 
     def pga_g(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
@@ -63,6 +67,7 @@ class Bssa14(GroundMotionModel):
 
     kind: Literal["bssa14"] = "bssa14"
     region: Literal["global", "china-turkey", "italy-japan"] = "global"
+    """The regional version of the model's attenuation."""
 
     def peaks(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
@@ -77,6 +82,7 @@ class Parker2020(GroundMotionModel):
 
     kind: Literal["parker2020"] = "parker2020"
     tectonic: Literal["interface", "intraslab"] = "interface"
+    """The kind of subduction earthquake."""
 
     def peaks(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float
@@ -88,7 +94,10 @@ class Parker2020(GroundMotionModel):
 
 
 class Bjf97(PgaOnly):
-    """Boore, Joyner & Fumal (1997), mechanism unspecified. Fitted on M 5.5-7.5 within 80 km."""
+    """Boore, Joyner & Fumal (1997), mechanism unspecified. It was fitted on M 5.5-7.5 within 80 km.
+
+    It predicts only PGA. Intensity comes from PGA by Wald et al. (1999), and PGV from that intensity.
+    """
 
     kind: Literal["bjf97"] = "bjf97"
 
@@ -119,15 +128,18 @@ class SiMidorikawa(GroundMotionModel):
 
 
 class PowerLaw(PgaOnly):
-    """PGA = A0 (r / 100 km)^n, with log10 A0 (in g) and n both linear in magnitude (Allen 2004). No site term."""
+    """PGA = A0 (r / 100 km)^n, with log10 A0 (in g) and n both linear in magnitude (Allen 2004).
+
+    It has no site term. Intensity comes from PGA by Wald et al. (1999), and PGV from that intensity.
+    """
 
     kind: Literal["power-law"] = "power-law"
     log_a0: tuple[float, float]
-    """Its value at M0, and its growth with each unit of magnitude."""
+    """Two numbers: log10 A0 at magnitude 0, and its increase with each unit of magnitude."""
     exponent: tuple[float, float]
-    """The same for n."""
+    """Two numbers: n at magnitude 0, and its increase with each unit of magnitude."""
     nearest_km: Positive = 10.0
-    """r is the hypocentral distance, but no less than this: the law grows without bound."""
+    """r is the hypocentral distance, but never less than this, because the law grows without bound near the source."""
 
     def pga_g(
         self, magnitude: float, depth_km: float, distance_km: Floats, vs30_m_s: Floats | float

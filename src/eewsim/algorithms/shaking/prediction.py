@@ -17,7 +17,8 @@ from eewsim.scenario.schema.base import Seconds
 
 
 class Predictor(Part):
-    """Makes the forecast that goes out with an alert."""
+    """A predictor forecasts the shaking at each place. The forecast goes out with the alert, and decides who is
+    alerted."""
 
     @property
     def needs(self) -> set[str]:
@@ -30,18 +31,20 @@ class Predictor(Part):
 
 
 class SourcePredictor(Predictor):
-    """A ground-motion model at the estimated source, scaled to the peaks that stations have seen."""
+    """Applies a ground-motion model to the estimated source. The result can be scaled to the peaks that stations have
+    recorded."""
 
     kind: Literal["source"] = "source"
     model: SerializeAsAny[GroundMotionModel] = Bssa14()
+    """The ground-motion model."""
     interface_model: SerializeAsAny[GroundMotionModel] | None = None
-    """For a line source that has matched the templates of a subduction interface. Default: `model`."""
+    """The model for a line source that has matched the templates of a subduction interface. Default: `model`."""
     observed_pga: str | None = None
-    """The measure that holds a station's PGA. Without it the model is used as it is."""
+    """The name of the measure that holds a station's PGA. Without it, the prediction is not scaled."""
     after_s_wave_s: Seconds = 2.0
-    """A station's peak is believed once its data reach this far past the predicted S."""
+    """A station's peak is used once its data reach this far past the predicted S arrival."""
     observed_stations: Annotated[int, Field(ge=1)] = 3
-    """Peaks needed before the model is scaled."""
+    """How many stations' peaks are needed before the prediction is scaled."""
 
     @property
     def needs(self) -> set[str]:

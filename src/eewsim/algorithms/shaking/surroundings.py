@@ -33,11 +33,14 @@ class Surroundings(Predictor):
     """Each station lends a PGV to the places around it. An update lists only the stations that have risen."""
 
     measure: str
+    """The name of the measure that it reads."""
     radius_km: Positive
+    """A station's prediction applies to the places within this distance of it."""
     step_mmi: Annotated[float, Field(ge=0.01, le=2)] = 0.5
-    """A station is listed again when its intensity passes another multiple of this."""
+    """A station's prediction is updated each time that its intensity passes another multiple of this."""
     vs30_m_s: Vs30 | None = DEFAULT_VS30_M_S
-    """PGV is carried from the station's ground to this, and on to each place's. null leaves it as it is."""
+    """The reference ground. PGV is corrected from the station's Vs30 to this, and from this to each place's Vs30. With
+    `null`, it is not corrected."""
 
     @property
     def needs(self) -> set[str]:
@@ -72,13 +75,18 @@ class Surroundings(Predictor):
 
 
 class FromPd(Surroundings):
-    """log PGV = slope · log Pd + intercept, in cm/s and cm (Wu & Kanamori 2008)."""
+    """Each station predicts the PGV around it from its Pd (Wu & Kanamori 2008).
+
+    log PGV = slope · log Pd + intercept, with PGV in cm/s and Pd in cm.
+    """
 
     kind: Literal["pd-to-pgv"] = "pd-to-pgv"
     measure: str = "pd_cm"
     radius_km: Positive = 15.0
     slope: Positive = 0.920
+    """Coefficient of log Pd."""
     intercept: float = 1.642
+    """The constant term."""
 
     def pgv_cm_s(self, observations: Sequence[Observation]) -> Floats:
         return (

@@ -17,27 +17,30 @@ SET_WHOLE = ("processing_s",)
 
 
 class Algorithm(Strict):
-    """A preset and changes to it. Any other key changes one of the preset's parts: see `eewsim presets`."""
+    """The warning method: a preset, and any changes to it. Besides the keys below, it takes every [key of a
+    preset](presets.md#keys-of-a-preset), such as `trigger` or `magnitude`."""
 
     model_config = ConfigDict(extra="allow")
 
     preset: str = DEFAULT_PRESET
-    """A built-in algorithm; `eewsim presets` lists them."""
+    """The name of a built-in method. `eewsim presets` lists them."""
     preset_file: Path | None = None
-    """A preset of your own, in place of `preset`."""
+    """A preset file of your own, to use instead of `preset`."""
     any_of: tuple["Member", ...] = ()
-    """Presets or algorithms that run side by side, in place of `preset`. Any of them may alert."""
+    """Several methods that run side by side on the same stations, to use instead of `preset`. Any of them may raise an
+    alert."""
     min_stations: Annotated[int, Field(ge=1, le=1000, strict=True), WRITTEN_ANY_WAY] | None = None
-    """Stations that must have triggered. Default: the preset's."""
+    """How many stations must have triggered before an alert is issued. Default: the preset's."""
     min_magnitude: Annotated[float, Field(ge=-10, le=10, strict=True)] | None = None
-    """Smallest estimated magnitude that is alerted; `null` for any. Default: the preset's."""
+    """The smallest estimated magnitude that raises an alert. With `null`, any magnitude does. Default: the preset's."""
     processing_s: Annotated[Delay | None, OneOf] = None
     """Time that the centre takes to issue an alert: a constant, `{median, sigma}` or `{samples}`. Drawn once for
     each earthquake. Default: the preset's."""
     processing_at: Literal["centre", "station"] | None = None
-    """Where waveforms are picked and measured. Default: the preset's."""
+    """Where waveforms are picked and measured. With `centre`, the waveforms travel in packets. With `station`, only the
+    results travel, as soon as they are ready. Default: the preset's."""
     update_s: Annotated[float, Field(ge=0.01, le=60, strict=True)] | None = None
-    """Time between updates. Default: the preset's."""
+    """Time between updates of an alert. Default: the preset's."""
 
     @model_validator(mode="after")
     def _one_choice(self) -> Self:

@@ -15,7 +15,7 @@ class Channel(Strict):
     latency_s: Delay = 0.0
     """From the centre to the user: a constant, `{median, sigma}` or `{samples}`."""
     reach: Share = 1.0
-    """Share of people whom it reaches."""
+    """The fraction of people whom an alert reaches at all."""
 
 
 class Delivery(Channel):
@@ -32,7 +32,7 @@ class Delivery(Channel):
 
 
 class Threshold(Strict):
-    """A level of shaking, as one of intensity, peak acceleration or peak velocity."""
+    """A level of shaking. Give exactly one of these keys."""
 
     mmi: Annotated[float, Field(ge=1, le=10, strict=True)] | None = None
     """Modified Mercalli intensity."""
@@ -49,30 +49,31 @@ class Threshold(Strict):
 
 
 class Protection(Strict):
-    """A point of a curve of protection."""
+    """One point of a user's `protection` curve."""
 
     warning_s: Seconds
-    """Seconds from getting the alert until shaking passes the user's threshold."""
+    """Seconds from receiving the alert until the shaking passes the user's threshold."""
     share: Share
-    """Of those who would die, the share whom that much warning saves."""
+    """The fraction of those who would otherwise die who are saved by that much warning."""
 
 
 class User(Strict):
     """A kind of user, such as the public, a school, a factory or a railway."""
 
     threshold: Threshold = Threshold(mmi=5.0)
-    """The shaking that this user must be warned of."""
+    """The level of shaking of which this user needs to be warned."""
     alert_threshold: Threshold | None = None
-    """Predicted shaking at which this user is alerted. Default: `threshold`."""
+    """The user is alerted when the predicted shaking reaches this level. Set it below `threshold` to miss fewer cases,
+    at the price of more unnecessary alerts. Default: the same as `threshold`."""
     needs_s: Seconds = 0.0
-    """Seconds needed to act. A warning shorter than this is late."""
+    """Seconds that the user needs in order to act. A shorter warning counts as late."""
     cost_ratio: Annotated[float, Field(gt=1, le=1e6, strict=True)] = 10.0
-    """Damage that acting avoids, divided by the cost of acting."""
+    """The damage that the user avoids by acting on an alert, divided by the cost of acting."""
     audience: Literal["public", "government"] = "public"
     """Government users also get the alerts that a method withholds from the public."""
     protection: Annotated[tuple[Protection, ...], Field(max_length=100)] = ()
-    """Your own curve of [deaths avoided](methods/people.md#deaths-avoided) against seconds of warning. It runs
-    straight from zero through the points, and level after the last. Without it no deaths avoided are counted."""
+    """Your own curve of the share of deaths avoided against seconds of warning. The curve starts at zero, runs in
+    straight lines through your points, and stays level after the last. Without it, deaths avoided are not counted."""
 
     @field_validator("protection")
     @classmethod

@@ -75,38 +75,41 @@ class CommonKinds(_Mixture):
     blast: Weight = 0.0
     """A shot at the surface: a sharp P wave, then a slow surface wave, weaker with distance."""
     glitch: Weight = 0.0
-    """Up to a second of offset samples, at the same instant. If the nearest station has a hub, at its stations."""
+    """A telemetry fault that offsets up to a second of samples at several stations at once. If the nearest station has
+    a hub, it affects the stations of that hub."""
 
 
 class Cause(Strict):
     """What every cause of false alarms has."""
 
     episodes: Annotated[int, Field(ge=10, le=1_000_000, strict=True), WRITTEN_ANY_WAY] | None = None
-    """How many cases the weighted method draws; more narrow the interval. Default: by `years` and the network."""
+    """How many cases the `weighted` method simulates. More cases give a narrower interval. Default: chosen from `years`
+    and the size of the network."""
 
 
 class Local(Cause):
     """Traffic, knocks, spikes, steps and calibration pulses, each at one station."""
 
     per_station_day: Annotated[float, Field(ge=0, le=10_000, strict=True)]
-    """How many each station has in a day. One that drowns in the sensor's noise triggers nothing."""
+    """How many disturbances each station has in a day. Count all of them: one that is weaker than the sensor's noise
+    triggers nothing."""
     amplitude_cm_s2: Amplitudes = Amplitudes(median=2.0, sigma=1.0)
-    """Their peaks."""
+    """The distribution of their peak accelerations."""
     kinds: LocalKinds = LocalKinds(traffic=0.45, knock=0.35, spike=0.15, step=0.04, calibration=0.01)
-    """Their kinds."""
+    """How common each kind is."""
 
 
 class Common(Cause):
     """Lightning, blasts and telemetry glitches, each at several stations."""
 
     per_year: PerYear
-    """How many the region has in a year. They fall evenly over it."""
+    """How many occur in a year. They are spread evenly over the region."""
     radius_km: Annotated[float, Field(gt=0, le=1000, strict=True)] = 40.0
-    """Stations this near are disturbed."""
+    """Stations within this distance of a disturbance are affected."""
     amplitude_cm_s2: Amplitudes = Amplitudes(median=2.0, sigma=1.0)
-    """Their peaks, 10 km away."""
+    """The distribution of their peak accelerations at a distance of 10 km."""
     kinds: CommonKinds = CommonKinds(lightning=0.5, blast=0.3, glitch=0.2)
-    """Their kinds."""
+    """How common each kind is."""
 
 
 class Teleseisms(Cause):
@@ -123,7 +126,8 @@ class Teleseisms(Cause):
     depth_km: Annotated[DepthRange | Depth, OneOf] = DepthRange(min=100.0, max=650.0)
     """`{min, max}`, or one depth."""
     t_star_s: Annotated[float, Field(ge=0.1, le=3, strict=True)] = 0.5
-    """Attenuation along the path, exp(-pi f t*). Shallow sources have about 1."""
+    """The attenuation t* along the path, which damps high frequencies by exp(-pi f t*). It is about 1 s for shallow
+    sources."""
 
 
 class Small(Cause):
@@ -138,7 +142,8 @@ class Small(Cause):
     depth_km: Annotated[DepthRange | Depth, OneOf] = DepthRange(min=5.0, max=15.0)
     """`{min, max}`, or one depth."""
     margin: Annotated[float, Field(ge=0, le=5, strict=True)] = 0.5
-    """An alert is false if the earthquake is at least this far below the threshold magnitude."""
+    """An alert counts as false if the true magnitude is at least this far below the method's `min_magnitude`, or else
+    below `reference_magnitude`."""
 
 
 class Overlap(Cause):
@@ -159,14 +164,18 @@ class Overlap(Cause):
 
 
 class Disturbances(Strict):
-    """What causes false alarms. Every rate is your own assumption."""
+    """Signals that can cause false alarms. eewsim has no rates of its own for them, so every rate is your
+    assumption."""
 
     years: Annotated[float, Field(ge=1e-6, le=1e6, strict=True)] = 10.0
-    """Length of time over which false alerts are counted."""
+    """The length of time over which false alerts are counted."""
     method: Literal["weighted", "plain"] = "weighted"
-    """`weighted` draws the dangerous cases directly and weights them. `plain` goes through all the years."""
+    """How the rate of false alerts is estimated. `weighted` simulates only cases that could raise an alert, and weights
+    each by how often it would occur. `plain` simulates all of the `years`, which is far slower if false alerts are
+    rare."""
     reference_magnitude: Magnitude = 4.5
-    """The least earthquake that deserves an alert, for a method that has no `min_magnitude` or no magnitude."""
+    """The smallest earthquake that deserves an alert. It is used only for methods that have no `min_magnitude`, or that
+    estimate no magnitude."""
     local: Local | None = None
     """Disturbances at one station."""
     common: Common | None = None
@@ -174,7 +183,7 @@ class Disturbances(Strict):
     teleseism: Teleseisms | None = None
     """Distant earthquakes."""
     small: Small | None = None
-    """Small earthquakes that are overestimated."""
+    """Small earthquakes whose magnitude may be overestimated."""
     overlap: Overlap | None = None
     """Two earthquakes seconds apart."""
 

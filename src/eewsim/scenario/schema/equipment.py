@@ -8,12 +8,12 @@ from eewsim.scenario.schema.base import NonNegative, Positive, Seconds, Share, S
 
 
 class Lognormal(Strict):
-    """A delay with a long tail."""
+    """A delay drawn from a lognormal distribution, which has a long tail of late values."""
 
     median: Annotated[float, Field(gt=0, le=3600, strict=True)]
     """Median, in seconds."""
     sigma: Annotated[float, Field(ge=0, le=3, strict=True)]
-    """Standard deviation of the natural log."""
+    """Standard deviation of the natural logarithm of the delay."""
 
 
 class Empirical(Strict):
@@ -30,27 +30,27 @@ class Cost(Strict):
     """What one item costs, in any one currency."""
 
     build: NonNegative = 0.0
-    """To buy and install."""
+    """Cost to buy and install it."""
     per_year: NonNegative = 0.0
-    """To run for a year."""
+    """Cost to run it for a year."""
 
 
 class Outages(Strict):
     """Failures at random times, each repaired after a while."""
 
     per_year: Annotated[float, Field(ge=0, le=1e6, strict=True)]
-    """Failures in a year of working time."""
+    """Mean number of failures in a year of working time."""
     repair_hours: Annotated[float, Field(gt=0, le=1e6, strict=True)]
     """Mean time to repair."""
 
 
 class Knockout(Strict):
-    """Failure under strong shaking, from the moment that the shaking passes the item's strength."""
+    """Failure under strong shaking. The equipment stops at the moment when the acceleration passes its strength."""
 
     pga_g: Positive
-    """Median strength."""
+    """Median peak acceleration at which the equipment fails."""
     sigma: Annotated[float, Field(ge=0, le=3, strict=True)] = 0.4
-    """Spread of the strength between items, in natural log."""
+    """Standard deviation of the natural logarithm of that strength, between items of equipment."""
 
 
 class Stalls(Strict):
@@ -67,37 +67,45 @@ WATER_DEPTH_M = 2000.0
 
 
 class SeaFloor(Strict):
-    """What sets a sensor on the sea floor apart. The water's depth is the station's `elevation_m`, by default -2000."""
+    """The properties of a sensor on the sea floor. The depth of water comes from the station's `elevation_m`, which is
+    -2000 by default."""
 
     vs30_m_s: Vs30 = 200.0
-    """Of the sediment, for stations that state none. Assumed. It amplifies the horizontals alone."""
+    """Vs30 of the sediment, for stations that state none. It amplifies only the horizontal components. The default is
+    an assumption."""
     tilt_from_cm_s2: Positive = 50.0
-    """The horizontal acceleration at which the housing starts to roll, as on Japan's S-net."""
+    """The horizontal acceleration at which the sensor's housing starts to roll, as seen on Japan's S-net."""
     tilt_deg: Annotated[float, Field(ge=0, le=90, strict=True)] = 5.0
-    """The median roll at a peak 1 g above that. It goes with the square of the excess. Assumed; 0 never rolls."""
+    """The median angle of roll when the peak acceleration is 1 g above `tilt_from_cm_s2`. The angle grows as the square
+    of that excess. The default is an assumption; with 0, the housing never rolls."""
 
 
 class Sensor(Strict):
     """A sensor with its digitiser, and the background noise of the places where it stands."""
 
     quantity: Literal["acceleration", "velocity", "displacement"] = "acceleration"
-    """What it records. `displacement` is a GNSS receiver, which has only `position_noise`, `latency_s` and `cost`."""
+    """What the sensor records. `displacement` means a GNSS receiver, which uses only the keys `position_noise`,
+    `latency_s` and `cost`."""
     clip_g: Positive = 2.0
-    """Full scale of an accelerometer."""
+    """Full scale of an accelerometer. Stronger motion is clipped."""
     clip_cm_s: Positive = 2.65
-    """Full scale of a velocity sensor."""
+    """Full scale of a velocity sensor. Stronger motion is clipped."""
     bits: Annotated[int, Field(ge=8, le=32)] = 24
     """Resolution of the digitiser over the full scale."""
     self_noise_db: Annotated[float, Field(ge=-250, le=-20, strict=True)] = -135.0
-    """Its own noise, white in acceleration, in dB re 1 (m/s²)²/Hz. 1 µg/√Hz is -100.2 dB."""
+    """The sensor's own noise, taken as white in acceleration, in dB relative to 1 (m/s²)²/Hz. A noise density of 1
+    µg/√Hz is -100.2 dB."""
     site_noise: Annotated[float, Field(ge=0, le=2, strict=True)] = 0.5
-    """Ground noise between Peterson's low (0) and high (1) models, in proportion of their gap in dB."""
+    """Background noise of the ground. 0 is Peterson's low-noise model and 1 his high-noise model. Other values are
+    interpolated, or extrapolated, in dB."""
     position_noise: Annotated[float, Field(ge=0, le=100, strict=True)] = 1.0
-    """The noise of a GNSS receiver, over the median of real-time ones. The noisiest tenth have 2.4 or more."""
+    """The noise of a GNSS receiver, as a multiple of the median noise of real-time receivers. The noisiest tenth of
+    real ones have 2.4 or more."""
     latency_s: Seconds = 1.0
-    """Time that a GNSS position takes to compute, on top of the link's delay. Real ones take 0.5 to 2 (unverified)."""
+    """Time taken to compute a GNSS position, which is added to the link's delay. Real systems take 0.5 to 2 s
+    (unverified)."""
     sea_floor: SeaFloor | None = None
-    """Puts it under water, on sediment."""
+    """Give this key for a sensor that lies on sediment on the sea floor."""
     cost: Cost = Cost()
     """Cost of one station with this sensor."""
 
@@ -123,43 +131,44 @@ The ground noise under accelerometers is fitted to the seconds before P in recor
 
 
 class Link(Strict):
-    """The path from a station to the centre."""
+    """The telemetry that carries a station's data to the warning centre."""
 
     latency_s: Delay = 0.0
     """Time in transit: a constant, `{median, sigma}` or `{samples}`. Drawn for each packet."""
     packet_s: Annotated[float, Field(ge=0, le=60, strict=True)] = 0.0
-    """Seconds of data in a packet, which leaves when full. 0 sends at once."""
+    """Seconds of data in one packet. A packet is sent only when it is full. With 0, data are sent at once."""
     loss: Share = 0.0
-    """Chance that a packet is lost."""
+    """Probability that a packet is lost."""
     resend_s: Seconds | None = None
-    """Wait before a lost packet is sent again. Without it, a lost packet is a gap."""
+    """Time after which a lost packet is sent again. Without this key, a lost packet leaves a gap in the data."""
     duplicates: Share = 0.0
-    """Chance that a packet is delivered a second time, some seconds later."""
+    """Probability that a packet is delivered a second time, some seconds later."""
     bandwidth_kbit_s: Positive | None = None
-    """Capacity. Strong shaking compresses badly, so packets may queue just when they matter."""
+    """Capacity of the link. Records of strong shaking compress badly, so packets may have to queue during an
+    earthquake."""
     outages: Outages | None = None
     """Times when the link is down."""
     stalls: Stalls | None = None
-    """Late bursts of old data."""
+    """Times when the link holds its data back and delivers them late."""
     cost: Cost = Cost()
     """Cost of this link for one station."""
 
 
 class Hub(Strict):
-    """A relay that several stations share, and lose together."""
+    """A relay that several stations share. When it fails, all their data are lost together."""
 
     lat: Annotated[float, Field(ge=-90, le=90, strict=True)] | None = None
-    """Latitude, for the shaking that it feels. Default: amid its stations."""
+    """Latitude, which decides how hard the hub is shaken. Default: the middle of its stations."""
     lon: Annotated[float, Field(ge=-180, le=360, strict=True)] | None = None
     """Longitude."""
     latency_s: Seconds = 0.0
-    """Added to every packet that passes."""
+    """Delay added to every packet that passes through the hub."""
     bandwidth_kbit_s: Positive | None = None
     """Capacity shared by its stations."""
     outages: Outages | None = None
     """Times when the hub is down."""
     stalls: Stalls | None = None
-    """Late bursts of old data from all its stations."""
+    """Times when the hub holds back the data of all its stations and delivers them late."""
     knockout: Knockout | None = None
     """Failure under strong shaking."""
 
@@ -172,10 +181,10 @@ class Defects(Strict):
     knockout: Knockout | None = None
     """Failure under strong shaking."""
     clock_offset_s: Annotated[float, Field(ge=-3600, le=3600, strict=True)] = 0.0
-    """How far its clock is ahead."""
+    """How far the station's clock is ahead of true time."""
     clock_drift_s_per_day: Annotated[float, Field(ge=-100, le=100, strict=True)] = 0.0
-    """How fast its clock gains between settings."""
+    """How fast the clock gains time after it has been set."""
     clock_set_days: Annotated[float, Field(gt=0, le=3650, strict=True)] = 30.0
-    """Days between settings of a drifting clock."""
+    """Days between one setting of a drifting clock and the next."""
     gain: Annotated[float, Field(ge=1e-6, le=1e6, strict=True)] = 1.0
-    """Factor by which its amplitudes are wrong."""
+    """Factor by which the station's amplitudes are wrong."""

@@ -36,21 +36,24 @@ class OwnLink(Link):
     """The path from a station to the centre."""
 
     latency_s: WrittenDelay = 0.0  # type: ignore[assignment]
-    """Time in transit: a constant, `{median, sigma}`, `{samples}` or `{file}`. Drawn for each packet."""
+    """Time that a packet spends in transit, drawn anew for each packet. Give a constant, a lognormal `{median, sigma}`,
+    measured `{samples}`, or a `{file}` of measurements."""
 
 
 class OwnChannel(Channel):
     """One way to reach people, such as an app, cell broadcast or a siren."""
 
     latency_s: WrittenDelay = 0.0  # type: ignore[assignment]
-    """From the centre to the user: a constant, `{median, sigma}`, `{samples}` or `{file}`."""
+    """Time from the centre's alert until it reaches a person. Give a constant, a lognormal `{median, sigma}`, measured
+    `{samples}`, or a `{file}` of measurements."""
 
 
 class OwnDelivery(OwnChannel, Delivery):
     """From the centre to the user, by one channel or several."""
 
     channels: dict[Name, OwnChannel] = Field(default_factory=dict)  # type: ignore[assignment]
-    """Named channels that work independently; a person is warned by the first to arrive."""
+    """Several ways of reaching people, each under a name. They work independently, and a person is warned by the first
+    that arrives."""
 
 
 _SEISMIC_KEYS = {"quantity", "clip_g", "clip_cm_s", "bits", "self_noise_db", "site_noise"}
@@ -60,8 +63,9 @@ class OwnSensor(Sensor):
     """A sensor with its digitiser, and the background noise of the places where it stands."""
 
     base: Annotated[str, among(SENSORS, "sensor")] | None = None
-    """The built-in sensor that gives every key not written here. Default: any of the same name,
-    but not `gnss` or `ocean-bottom` if the keys describe a seismic instrument."""
+    """The built-in sensor that supplies every key that you leave out. Default: the built-in sensor of the same name, if
+    there is one. The name `gnss` or `ocean-bottom` does not count if your keys describe an ordinary seismic
+    instrument."""
 
     def is_namesake(self, name: str) -> bool:
         """Whether it only shares its name with a built-in sensor, as in scenarios from before that one existed."""

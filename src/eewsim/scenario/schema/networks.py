@@ -22,26 +22,29 @@ class Equipped(Strict):
     """What a group gives its stations, and what one listed station may have of its own."""
 
     sensor: SensorChoice = None
-    """A sensor's name, or one written in place. Default: the network's, or `accelerometer`."""
+    """The name of a sensor, or a sensor's keys. Default: the network's `sensor`, or else `accelerometer`."""
     telemetry: LinkChoice = None
-    """A link's name, or one written in place. Default: the network's, or `instant`, which has no delay."""
+    """The name of a link, or a link's keys. Default: the network's `telemetry`, or else `instant`, which has no
+    delay."""
     hub: Annotated[str, name_in("hubs")] | None = None
-    """Name of the hub that the data pass through."""
+    """The name of the hub through which the data pass."""
     vs30_m_s: Vs30 | None = None
-    """Shear velocity of the top 30 m. Default: the scenario's, or that of the sensor's `sea_floor`."""
+    """Mean shear velocity of the top 30 m of ground. Default: the scenario's `vs30_m_s` or, on the sea floor, that
+    under the sensor's `sea_floor`."""
     defects: Defects | None = None
-    """Outages, and faults of clock and gain."""
+    """Outages, clock errors and wrong gains."""
 
 
 class _Fetched(Equipped):
     region: Box | None = None
-    """Keeps the stations inside. Default: the scenario's region."""
+    """Keep only the stations in this area. Default: the scenario's region."""
     latencies: StationLatencyFile | None = None
-    """A table of each station's measured latency, which takes the place of its link's."""
+    """A table of each station's measured latency, which replaces the `latency_s` of its link."""
 
 
 class StationFile(StationOptions, _Fetched):
-    """Stations from a file. Its columns of sensor, link, hub, Vs30 and latency go before the group's."""
+    """Stations from a file. Where the file gives a station's sensor, link, hub, Vs30 or latency, that value overrides
+    the key here."""
 
     kind: Literal["file"]
     """Selects this kind of group."""
@@ -50,12 +53,12 @@ class StationFile(StationOptions, _Fetched):
 
 
 class Fdsn(FdsnOptions, _Fetched):
-    """Stations from a data centre, asked for once and then kept."""
+    """Stations from an FDSN data centre. The reply is saved, so only the first run needs a connection."""
 
     kind: Literal["fdsn"]
     """Selects this kind of group."""
     cache_folder: Path = Path()
-    """Where the reply is kept."""
+    """The folder in which the reply is saved."""
 
 
 class Grid(Equipped):
@@ -82,10 +85,10 @@ class Grid(Equipped):
 
 
 class ListedStation(Equipped):
-    """One station. With the code of an earlier or inherited one, it changes only what it states."""
+    """One station. If an earlier or inherited station has the same code, only the keys given here are changed."""
 
     code: Name
-    """`NET.STA`, or the code alone."""
+    """The station's code, as `NET.STA` or just `STA`."""
     lat: Latitude | None = None
     """Latitude. Needed for a new station."""
     lon: Longitude | None = None
@@ -95,7 +98,7 @@ class ListedStation(Equipped):
     sensor_depth_m: Annotated[float, Field(ge=0, le=12_000, strict=True)] | None = None
     """Depth of the sensor below the ground. Default: 0."""
     latency_s: Seconds | None = None
-    """Takes the place of its link's latency."""
+    """The station's own latency, which replaces the `latency_s` of its link."""
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:
@@ -105,7 +108,7 @@ class ListedStation(Equipped):
 
 
 class StationList(Equipped):
-    """Stations written in place."""
+    """Stations listed in the scenario itself."""
 
     kind: Literal["list"]
     """Selects this kind of group."""
@@ -126,28 +129,33 @@ class CablePoint(Strict):
     lon: Longitude
     """Longitude."""
     water_depth_m: WaterDepth | None = None
-    """The depth here, which changes evenly to the next point. Default: the cable's."""
+    """The depth of water at this point. It changes linearly from here to the next point. Default: the cable's
+    `water_depth_m`."""
 
 
 class Cable(Equipped):
-    """Stations on the sea floor, along a `line` or `over: interface`. Their codes begin with `SEA-`."""
+    """Stations on the sea floor, either along a `line` or in a grid over a subduction interface. Their codes begin with
+    `SEA-`."""
 
     kind: Literal["cable"]
     """Selects this kind of group."""
     sensor: SensorChoice = "ocean-bottom"
-    """A sensor's name, or one written in place."""
+    """The name of a sensor, or a sensor's keys."""
     line: Annotated[tuple[CablePoint, ...], Field(min_length=2, max_length=10_000)] | None = None
-    """The route, from the shore on. All of it is paid for, and the parts on land get no stations."""
+    """The cable's route, starting at the shore. Its whole length counts in the cost, but the parts on land get no
+    stations."""
     over: Literal["interface"] | None = None
-    """A grid at sea over the seismogenic part of a subduction interface of Slab2, joined by the shortest cable."""
+    """Instead of a `line`, lay a grid at sea over the seismogenic part of a subduction interface, as Slab2 maps it. The
+    shortest cable that joins the stations counts in the cost."""
     region: Box | None = None
     """With `over`: the area to cover. Default: the scenario's region."""
     spacing_km: Annotated[float, Field(ge=0.1, le=5000, strict=True)]
     """Distance between neighbouring stations."""
     water_depth_m: WaterDepth = WATER_DEPTH_M
-    """Assumed, since eewsim has no map of the sea floor."""
+    """The depth of water at every station. eewsim has no map of the sea floor."""
     cost_per_km: Cost = Cost()
-    """Of the cable itself. Its stations share it equally, on top of their sensors and links."""
+    """Cost of one kilometre of cable. The total is shared equally among the stations, and added to the cost of their
+    sensors and links."""
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
@@ -159,44 +167,52 @@ class Cable(Equipped):
 
 
 class Phones(Strict):
-    """The phones of the scenario's population, gathered into cells, for the preset `crowd`. Codes begin with `PH`."""
+    """The smartphones of the scenario's population, used as sensors by the preset `crowd`. They are grouped into square
+    cells, whose codes begin with `PH`."""
 
     kind: Literal["phones"]
     """Selects this kind of group."""
     share: Annotated[float, Field(gt=0, le=1, strict=True)]
-    """Of all people, those whose phones take part: 0.001 is one in a thousand."""
+    """The fraction of people whose phones take part: 0.001 is one in a thousand."""
     cell_km: Annotated[float, Field(ge=2, le=50, strict=True)] = 10.0
-    """The side of a cell. Each counts as one station."""
+    """The side of a cell. Each cell counts as one station."""
     hour: Annotated[float, Field(ge=0, le=24, strict=True)] | None = None
-    """The local hour, which sets how many phones lie still. Default: drawn for each earthquake."""
+    """The local hour of the day, which decides how many phones are lying still. Default: drawn at random for each
+    earthquake."""
     region: Box | None = None
-    """Keeps the people inside. Default: all of the population."""
+    """Use only the phones of people in this area. Default: the whole population."""
     telemetry: LinkChoice = None
-    """From a cell's phones to the centre: a link's name, or one written in place. Default: the network's."""
+    """The link from the phones to the centre: the name of a link, or a link's keys. Default: the network's
+    `telemetry`."""
 
 
 StationGroup = Annotated[StationFile | Fdsn | Grid | StationList | Cable | Phones, OneOf]
 
 
 class Network(Strict):
-    """One design: stations, with the algorithm and delivery that serve them."""
+    """One network design: its stations, with the warning method and the delivery that serve them."""
 
     extends: Annotated[str, name_in("networks")] | None = None
-    """Another network, whose stations and settings this one starts from."""
+    """The name of another network. This one inherits its stations and settings."""
     remove: tuple[Name, ...] = ()
     """Codes of stations to leave out. `*` matches any characters, as in `CI.*`."""
     stations: tuple[StationGroup, ...] = ()
-    """Groups of stations, in order. A code that is already there replaces that station."""
+    """Groups of stations, added in order. A station whose code is already in the network replaces the earlier one."""
     sensor: SensorChoice = None
-    """For every inherited station, and for each of its own that is given none."""
+    """The sensor of this network's stations that state none. It also replaces the sensor of every inherited station."""
     telemetry: LinkChoice = None
-    """For every inherited station, measured latency included, and for each of its own that is given none."""
+    """The link of this network's stations that state none. It also replaces the link of every inherited station,
+    including any measured latency."""
     availability: Annotated[float, Field(ge=0.01, le=1, strict=True)] | None = None
-    """Chance that a station works during an earthquake, on top of any `outages`. Default: the inherited, or 1."""
+    """Probability that a station is working when an earthquake occurs, in addition to any `outages`. Default: the
+    inherited value, or 1."""
     algorithm: Algorithm = Field(default_factory=Algorithm)
-    """Laid over the inherited algorithm. Another preset keeps `min_stations` and the like, but no parts."""
+    """Changes to the algorithm that this network inherits from the scenario, or from the network that it extends. If
+    you name a different preset here, the network still inherits `min_stations`, `min_magnitude`, `processing_s`,
+    `processing_at` and `update_s`. It drops all other inherited changes, such as those to `trigger` or `magnitude`,
+    since they were written for the other preset."""
     delivery: OwnDelivery = Field(default_factory=OwnDelivery)
-    """Laid over the inherited delivery."""
+    """Changes to the delivery that this network inherits. Keys that you leave out keep their inherited values."""
 
     @model_validator(mode="after")
     def _has_stations(self) -> Self:

@@ -41,47 +41,55 @@ class AtSea(Strict):
     """Stations on the sea floor, offered beside those on land. Each costs its own sensor and link."""
 
     sensor: SensorChoice = None
-    """Their sensor. Default: `ocean-bottom`."""
+    """The sensor of each station at sea. Default: `ocean-bottom`."""
     telemetry: LinkChoice = None
-    """Their link, whose cost should hold a share of the cable. Default: that of a new station on land."""
+    """The link of each station at sea. Include a share of the cable in its cost. Default: the link of a new station on
+    land."""
     within_km: Annotated[float, Field(gt=0, le=370, strict=True)] = 200.0
-    """Farthest from the shore."""
+    """The greatest distance from the shore."""
     spacing_km: Annotated[float, Field(ge=0.01, le=5000, strict=True)] | None = None
-    """Distance between candidates. Default: that which gives up to 5,000."""
+    """Distance between candidate positions. Default: the spacing that gives up to 5,000 of them."""
     water_depth_m: Annotated[float, Field(ge=0, le=11_000, strict=True)] = WATER_DEPTH_M
-    """One depth for all, since no map of the sea floor is built in."""
+    """The depth of water at every station. eewsim has no map of the sea floor."""
 
 
 class Optimization(Strict):
     """Where `eewsim optimize` may put stations, and what it may spend."""
 
     objective: Objective | None = None
-    """People warned in time, the same weighted by their risk of death, mean alert time, or warning at sites.
-    Default: `people`, if any can be warned."""
+    """What to improve. `people` is the share of strongly shaken people who are warned in time, and `casualties` is that
+    share with each person weighted by their risk of death. `alert-time` is the mean time to the first alert, and
+    `sites` the mean warning at the named sites. Default: `people`, or `alert-time` if nobody can be warned."""
     from_nothing: bool = False
-    """Leave out the network's stations, and keep its method and equipment. A scenario with no networks implies it."""
+    """Design a new network: discard the present stations, but keep their warning method and equipment. A scenario that
+    has no `networks` always does this."""
     warning_s: Seconds | None = None
-    """Seconds before strong shaking that a warning must come. Default: the first user's `needs_s`, or else 5."""
+    """How many seconds before strong shaking an alert must arrive to count as in time. Default: the first user's
+    `needs_s`, or 5 if that is 0."""
     candidates: Annotated[CandidateGrid | CandidateFile | None, OneOf] = None
     """Places for new stations. Default: a grid of up to 5,000 points on land."""
     at_sea: AtSea | None = None
-    """Also offer stations at sea."""
+    """Give this key to consider stations on the sea floor as well."""
     exclude: ExcludedAreas | None = None
-    """Areas to keep out of."""
+    """Areas in which no station may be placed."""
     min_spacing_km: NonNegative | None = None
-    """Least distance from a new station to any other. Default: 0; from nothing, 20 where there is room."""
+    """The least distance from a new station to any other. Default: 0 when adding to a network, and 20 for a new
+    network, or less if there is no room for that."""
     sensor: SensorChoice = None
-    """Sensor of a new station. Default: the network's commonest seismic one on land."""
+    """The sensor of each new station. Default: the most common seismic sensor among the network's stations on land."""
     telemetry: LinkChoice = None
-    """Link of a new station. Default: the network's commonest on land."""
+    """The link of each new station. Default: the most common link among the network's stations on land."""
     budget: Positive | None = None
-    """Most that may be spent on building and on `costs.years` of running. Used when `--add` is not given."""
+    """The most that may be spent on building new equipment and on running it for `costs.years`. It is used when `--add`
+    is not given."""
     upgrades: tuple[Annotated[str, name_in("telemetry")], ...] | None = None
-    """Links that a budget may buy for present stations. Default: every named link that has a cost."""
+    """Links to which present stations may be upgraded out of the budget. Default: every link under `telemetry` that has
+    a cost."""
     search_earthquakes: Annotated[int, Field(ge=10, le=50_000, strict=True), WRITTEN_ANY_WAY] = 4000
-    """Earthquakes drawn for the search. As many again are drawn to test its result."""
+    """How many earthquakes the search uses. The same number of fresh ones is drawn to test its result."""
     pilot_earthquakes: Annotated[int, Field(ge=0, le=50_000, strict=True), WRITTEN_ANY_WAY] | None = None
-    """Of the search's earthquakes, how many are simulated in full to correct its quick model. Default: twice
-    `confirm_earthquakes`, or 0 with `signals: arrivals`."""
+    """How many of the search's earthquakes are simulated in full, to correct the simplified model with which it scores
+    placements. Default: twice `confirm_earthquakes`, or 0 with `signals: arrivals`."""
     confirm_earthquakes: Annotated[int, Field(ge=0, le=50_000, strict=True), WRITTEN_ANY_WAY] = 200
-    """Of those that the search has not seen, how many are simulated in full. 0 confirms nothing."""
+    """How many of the fresh earthquakes are simulated in full, to confirm the gain. With 0, the gain is not
+    confirmed."""

@@ -16,29 +16,31 @@ class Profile(Strict):
     """The physics of a region. The defaults are California's."""
 
     stress_drop_mpa: Stress = 10.0
-    """Median stress drop, in Brune's sense, of crustal earthquakes of M5.5 to 7. Smaller ones have less."""
+    """Median Brune stress drop of crustal earthquakes of M5.5 to 7. Smaller earthquakes get a lower one."""
     interface_stress_drop_mpa: Stress = 20.0
-    """The same for an M8 on a subduction interface. It grows with magnitude."""
+    """Median stress drop of an M8 on a subduction interface. It grows with magnitude."""
     intraslab_stress_drop_mpa: Stress = 100.0
-    """The same for an M8 inside a slab."""
+    """Median stress drop of an M8 inside a subducting slab."""
     stress_drop_sigma: Scatter = 0.23
-    """Scatter of the stress drop between crustal earthquakes, in log10; 1.5 times this for the others."""
+    """Standard deviation of log10 stress drop between crustal earthquakes. Interface and intraslab earthquakes scatter
+    1.5 times as much."""
     q0: Annotated[float, Field(ge=20, le=5000, strict=True)] = 180.0
     """Quality factor of S waves in the crust at 1 Hz."""
     q_exponent: Annotated[float, Field(ge=0, le=1.5, strict=True)] = 0.45
-    """Q grows as frequency to this power."""
+    """The quality factor grows as frequency to this power."""
     near_spreading: Exponent = 1.0
-    """S amplitude falls as distance to this power, out to `crossover_km`."""
+    """Exponent of geometrical spreading: S amplitude falls as distance to this power, out to `crossover_km`."""
     far_spreading: Exponent = 0.5
-    """The same beyond `crossover_km`."""
+    """Exponent of geometrical spreading beyond `crossover_km`."""
     crossover_km: Annotated[float, Field(ge=10, le=500, strict=True)] = 40.0
-    """Distance at which waves trapped in the crust take over from direct ones. For crustal sources."""
+    """For crustal earthquakes, the distance at which waves trapped in the crust become stronger than the direct
+    waves."""
     kappa_s: Annotated[float, Field(ge=0, le=0.15, strict=True)] = 0.04
-    """Mean loss of high frequencies under a site, exp(-pi kappa f), on the horizontal components."""
+    """Mean kappa of the horizontal components. The ground under a site damps high frequencies by exp(-pi kappa f)."""
     kappa_sigma: Scatter = 0.14
-    """Scatter of kappa between sites, in log10."""
+    """Standard deviation of log10 kappa between sites."""
     site_sigma: Scatter = 0.15
-    """Scale of the scatter in vertical amplification between sites of one Vs30, in log10."""
+    """Scale, in log10, of the scatter in vertical amplification between sites that have the same Vs30."""
     ground_motion_region: Literal["global", "china-turkey", "italy-japan"] = "global"
     """Regional attenuation of the ground-motion model (Boore et al. 2014) that gives shaking at sites."""
     basis: str = (

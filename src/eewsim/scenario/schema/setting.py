@@ -63,9 +63,9 @@ class HalfSpace(Strict):
     """Constant velocities: straight rays in a flat half-space."""
 
     vp_km_s: Speed
-    """P velocity."""
+    """P-wave velocity."""
     vs_km_s: Speed
-    """S velocity."""
+    """S-wave velocity."""
 
     @model_validator(mode="after")
     def _p_is_faster(self) -> Self:
@@ -78,11 +78,11 @@ class Layer(HalfSpace):
     """One layer, from its top to the next layer's."""
 
     top_km: Annotated[float, Field(ge=-10, le=3000, strict=True)]
-    """Depth of its top, below sea level."""
+    """Depth of the layer's top, below sea level."""
     bottom_vp_km_s: Speed | None = None
-    """P velocity at its bottom, for a gradient."""
+    """P-wave velocity at the layer's bottom. Give it to make the velocity change linearly with depth."""
     bottom_vs_km_s: Speed | None = None
-    """S velocity at its bottom, for a gradient."""
+    """S-wave velocity at the layer's bottom. Give it to make the velocity change linearly with depth."""
 
     @property
     def bottom_km_s(self) -> tuple[float, float]:
@@ -138,7 +138,8 @@ class OwnProfile(Profile):
     """A built-in profile with some of its numbers changed."""
 
     base: ProfileName = "california"
-    """The profile that gives every key not written here."""
+    """The built-in profile that supplies every key that you leave out. The defaults in this table are those of
+    `california`."""
 
     def resolved(self) -> Profile:
         base = PROFILES[self.base]
@@ -153,7 +154,7 @@ class Vs30File(Vs30Options, Strict):
     file: Path
     """A raster, such as a GeoTIFF, or a table or layer of points, in m/s."""
     default: Vs30 = DEFAULT_VS30_M_S
-    """Where the file has no value."""
+    """The Vs30 of places for which the file has no value, in m/s."""
 
 
 class PopulationFile(PopulationOptions, Strict):
@@ -176,7 +177,7 @@ class Site(Strict):
     lon: Longitude
     """Longitude in degrees, negative to the west."""
     vs30_m_s: Vs30 | None = None
-    """Shear velocity of the top 30 m. Default: the scenario's."""
+    """Mean shear velocity of the top 30 m of ground. Default: the scenario's `vs30_m_s`."""
 
 
 class SiteFile(TableOptions, Strict):

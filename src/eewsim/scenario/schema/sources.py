@@ -64,22 +64,25 @@ class _Angles(Strict):
 
 class _Mechanism(_Angles):
     strike_deg: Angle | None = None
-    """Clockwise from north, with the fault dipping to the right. Also spelt `strike`. Default: drawn."""
+    """Strike, clockwise from north, with the fault dipping to the right. It may be written `strike`. Default: drawn at
+    random."""
     dip_deg: Dip | None = None
-    """From the horizontal. Also spelt `dip`. Default: drawn."""
+    """Dip, down from the horizontal. It may be written `dip`. Default: drawn at random."""
     rake_deg: Angle | None = None
-    """0 is left-lateral, 90 reverse, -90 normal, 180 right-lateral. Also spelt `rake`. Default: drawn."""
+    """Rake: 0 is left-lateral, 90 reverse, -90 normal and 180 right-lateral. It may be written `rake`. Default: drawn
+    at random."""
     tectonic: Tectonic | None = None
-    """Selects scaling and ground-motion models. Default: from its fault, its place and its depth."""
+    """The tectonic setting, which selects the scaling of the rupture and the ground-motion model. Default: inferred
+    from the earthquake's fault, position and depth."""
 
 
 class Event(_Mechanism):
-    """One earthquake."""
+    """One earthquake that you specify, which the results call a named event."""
 
     kind: Literal["event"]
     """Selects this kind of group."""
     name: Name | None = None
-    """Its `event_id`. Default: `event`, `event2` and so on."""
+    """Its name, which is its `event_id` in the results. Default: `event`, `event2` and so on."""
     lat: Latitude
     """Latitude of the epicentre."""
     lon: Longitude
@@ -89,20 +92,24 @@ class Event(_Mechanism):
     magnitude: Magnitude
     """Moment magnitude."""
     direction: Literal["forward", "backward", "bilateral"] | None = None
-    """Which way the rupture runs; `forward` is along strike. Default: drawn."""
+    """Which way the rupture runs from the hypocentre. `forward` is in the direction of the strike. Default: drawn at
+    random."""
     hypocentre_along: Share | None = None
-    """Where the rupture starts, as a share of its length along strike. In place of `direction`."""
+    """Position of the hypocentre along strike, as a fraction of the rupture's length. Give either this or
+    `direction`."""
     hypocentre_down: Share | None = None
-    """Where it starts, as a share of its width down dip. Default: drawn."""
+    """Position of the hypocentre down dip, as a fraction of the rupture's width. Default: drawn at random."""
     length_km: Size | None = None
     """Length of the rupture. Default: scaled from the magnitude."""
     width_km: Size | None = None
     """Width of the rupture, down dip. Default: scaled from the magnitude."""
     annual_rate: Rate | None = None
-    """Times a year. Without it, the event weighs nothing beside groups that have rates."""
+    """How many times a year it occurs. If you leave this out and other groups have rates, the event is still simulated
+    and listed, but does not count in figures over all earthquakes."""
     draws: Annotated[int, Field(ge=1, le=9999, strict=True), WRITTEN_ANY_WAY] = 1
-    """How many times to simulate it, each with its own scatter, noise, delays and whatever is not stated here.
-    The draws share its weight. The first has its name as `event_id`, and the others `NAME-0002` and so on."""
+    """How many times to simulate it. Each draw has its own scatter of shaking, noise and delays, and its own values for
+    any keys that you leave out. The draws share the event's weight. The first has the event's name as `event_id`, and
+    the others are `NAME-0002` and so on."""
 
     @model_validator(mode="after")
     def _one_start(self) -> Self:
@@ -115,15 +122,18 @@ class Drawn(Strict):
     """Earthquakes drawn at random, evenly over magnitude, each weighted by Gutenberg-Richter."""
 
     name: Name | None = None
-    """Starts each `event_id`, and keys the group's draws. Default: its kind, numbered from the second."""
+    """The prefix of each earthquake's `event_id`. Changing it also changes which earthquakes are drawn. Default: the
+    group's `kind`, with a number added from the second such group on."""
     count: Annotated[int, Field(ge=1, le=limits.EARTHQUAKES, strict=True), WRITTEN_ANY_WAY]
     """How many earthquakes to draw."""
     magnitude: Annotated[MagnitudeRange | Magnitude, OneOf]
-    """`{min, max}`, or one moment magnitude."""
+    """A range of moment magnitudes, `{min, max}`, or a single one. Magnitudes are drawn evenly over the range, and each
+    earthquake is then weighted by the Gutenberg-Richter law."""
     b: Annotated[float, Field(ge=0, le=3, strict=True)] = 1.0
-    """Slope of the Gutenberg-Richter law."""
+    """The b-value of the Gutenberg-Richter law."""
     annual_rate: Rate | None = None
-    """Earthquakes a year in this range of magnitude. Default: from slip rates, or else relative weights."""
+    """How many earthquakes in this range of magnitude occur in a year. Default: derived from the faults' slip rates, if
+    there are any. Otherwise the earthquakes have only relative weights."""
     region: Box | None = None
     """Where the epicentres lie. Default: the scenario's region."""
 
@@ -134,7 +144,7 @@ class Area(_Mechanism, Drawn):
     kind: Literal["area"]
     """Selects this kind of group."""
     depth_km: Annotated[DepthRange | Depth, OneOf] = DepthRange(min=5.0, max=15.0)
-    """`{min, max}`, or one depth."""
+    """A range of hypocentral depths, `{min, max}`, or a single depth."""
 
 
 class Vertex(Strict):
@@ -147,24 +157,24 @@ class Vertex(Strict):
 
 
 class Trace(_Angles):
-    """A fault written in place."""
+    """A fault listed in the scenario itself."""
 
     name: Name | None = None
     """Its name."""
     trace: Annotated[tuple[Vertex, ...], Field(min_length=1)]
-    """Its top edge, in the order that puts the dip on the right."""
+    """The points of the fault's top edge, in order. The fault dips to the right as you follow them."""
     dip_deg: Dip = 90.0
-    """From the horizontal. Also spelt `dip`."""
+    """Dip, down from the horizontal. It may be written `dip`."""
     rake_deg: Angle = 0.0
-    """0 is left-lateral, 90 reverse, -90 normal, 180 right-lateral. Also spelt `rake`."""
+    """Rake: 0 is left-lateral, 90 reverse, -90 normal and 180 right-lateral. It may be written `rake`."""
     upper_depth_km: Depth = 0.0
     """Depth of its top edge."""
     lower_depth_km: Depth = 15.0
     """Depth of its bottom edge."""
     slip_rate_mm_yr: Annotated[float, Field(gt=0, le=300, strict=True)] | None = None
-    """Long-term slip rate, which gives its earthquakes their rates."""
+    """Long-term slip rate, from which the annual rates of the fault's earthquakes are derived."""
     tectonic: Tectonic = "crustal"
-    """Selects scaling and ground-motion models."""
+    """The tectonic setting, which selects the scaling of the rupture and the ground-motion model."""
 
     @model_validator(mode="after")
     def _has_area(self) -> Self:
@@ -176,18 +186,19 @@ class Trace(_Angles):
 
 
 class Faults(FaultOptions, Drawn):
-    """Ruptures floated on faults."""
+    """Earthquakes whose ruptures are placed at random along faults."""
 
     kind: Literal["faults"]
     """Selects this kind of group."""
     file: Path | None = None
-    """A layer of fault traces."""
+    """A file of fault traces."""
     faults: tuple[Trace, ...] = ()
-    """Faults written in place, instead of a file or beside it."""
+    """Faults listed in the scenario itself, instead of a `file` or in addition to it."""
     tectonic: Tectonic | None = None
-    """The setting of every fault, unless one written in place has its own. Default: by its type."""
+    """The tectonic setting of every fault, except those under `faults` that state their own. Default: inferred from
+    each fault's type."""
     linked: bool = True
-    """Let a large rupture run on into a fault that continues its own."""
+    """Whether a large rupture may run on into a neighbouring fault that continues its own."""
 
     @model_validator(mode="after")
     def _has_faults(self) -> Self:
@@ -202,30 +213,34 @@ class Catalog(CatalogOptions, Strict):
     kind: Literal["catalog"]
     """Selects this kind of group."""
     name: Name | None = None
-    """If given, starts each `event_id`, which keeps two catalogues apart."""
+    """A prefix for each `event_id`, to keep the earthquakes of two catalogues apart."""
     file: Path
     """The catalogue."""
     years: Annotated[float, Field(ge=1e-6, le=1e9, strict=True)] | None = None
-    """Time that it covers; each earthquake weighs one over this. Default: `start` to `end`, or the file's span."""
+    """The number of years that the catalogue covers. Each earthquake's annual rate is one over this. Default: from
+    `start` to `end`, or else from the file's first event to its last."""
     region: Box | None = None
-    """Keeps the earthquakes inside. Default: the scenario's region."""
+    """Keep only the earthquakes in this area. Default: the scenario's region."""
     tectonic: Tectonic | None = None
-    """Selects scaling and ground-motion models. Default: from its fault, its place and its depth."""
+    """The tectonic setting, which selects the scaling of the rupture and the ground-motion model. Default: inferred
+    from each earthquake's fault, position and depth."""
 
 
 class Rated(Strict):
     """Earthquakes drawn at random, evenly over magnitude, from sources that have their own rates."""
 
     name: Name | None = None
-    """Starts each `event_id`, and keys the group's draws. Default: its kind, numbered from the second."""
+    """The prefix of each earthquake's `event_id`. Changing it also changes which earthquakes are drawn. Default: the
+    group's `kind`, with a number added from the second such group on."""
     count: Annotated[int, Field(ge=1, le=limits.EARTHQUAKES, strict=True), WRITTEN_ANY_WAY] = 500
     """How many earthquakes to draw."""
     min_magnitude: Magnitude = 5.0
     """The smallest moment magnitude."""
     max_magnitude: Magnitude | None = None
-    """The largest. Default: each source's own."""
+    """The largest moment magnitude. Default: the largest that each source allows."""
     region: Box | None = None
-    """Where the epicentres lie. Default: the scenario's region, with the long ruptures that reach it."""
+    """The area in which the epicentres lie. Default: the scenario's region, and also long ruptures that start outside
+    it and reach into it."""
 
     @property
     def magnitudes(self) -> tuple[float, float]:
@@ -239,25 +254,26 @@ class Rated(Strict):
 
 
 class Seismicity(Rated):
-    """The [built-in model](methods/seismicity.md) of the world's earthquakes, with rates per year."""
+    """Earthquakes drawn from the built-in model of the world's seismicity, with rates per year."""
 
     kind: Literal["seismicity"]
     """Selects this kind of group."""
     min_magnitude: Annotated[float, Field(ge=4, le=10, strict=True)] = 5.0
     """The smallest moment magnitude. Rates below 5.5 are extrapolated."""
     tectonic_settings: Annotated[tuple[Tectonic, ...], Field(min_length=1)] = get_args(Tectonic)
-    """The settings to draw from. Leave out one that another group covers."""
+    """The tectonic settings to draw from. Leave out any that another group of earthquakes already covers."""
 
 
 class SourceModel(Rated):
-    """The sources of a [hazard model](methods/seismicity.md#source-models), with their own rates."""
+    """Earthquakes drawn from the sources of a seismic hazard model, with that model's rates."""
 
     kind: Literal["source-model"]
     """Selects this kind of group."""
     file: Path
     """A source model in OpenQuake's NRML 0.4 or 0.5."""
     tectonic_regions: dict[str, Tectonic] = Field(default_factory=dict)
-    """The setting of each `tectonicRegion` named here. Default: told from its name."""
+    """Maps the names that the file uses in `tectonicRegion` to eewsim's tectonic settings. Default: inferred from each
+    name."""
 
 
 EarthquakeGroup = Annotated[Event | Faults | Area | Catalog | Seismicity | SourceModel, OneOf]
