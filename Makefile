@@ -5,7 +5,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 SPREAD := -n auto --maxprocesses 4 --dist loadfile -q
 PYTEST := $(ONE_THREAD) $(BIN)/pytest $(SPREAD)
 
-.PHONY: demo test test-quick test-oldest coverage format lint bench install
+.PHONY: demo test test-quick test-oldest coverage format lint docs bench install
 
 demo: install
 	$(BIN)/eewsim run scenarios/demo.yaml -o outputs/demo --force
@@ -32,6 +32,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The site goes to build/docs. A broken link or anchor fails it.
+docs: .venv/docs-installed
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/docs
+
+.venv/docs-installed: pyproject.toml constraints.txt | install
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[docs]"
+	touch $@
 
 bench: install
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(ARGS)

@@ -13,9 +13,13 @@ class Problem:
     """One thing that is wrong, or probably wrong, with what the user gave."""
 
     cause: str
+    """What is wrong."""
     remedy: str = ""
+    """What to do about it."""
     file: str | Path | None = None
+    """The file that it is in, if any."""
     place: str | None = None
+    """Where it is, such as a line and a key, or a flag."""
 
     def __str__(self) -> str:
         where = ", ".join(str(part) for part in (self.file, self.place) if part)
@@ -24,7 +28,8 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The input cannot be used. `problems` lists every reason; the command line exits with status 2."""
+    """Raised when the input cannot be used. It is a `ValueError`, and its `problems` lists every reason as a
+    `Problem`."""
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -35,7 +40,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input can be used, but is probably wrong. `problem` has the file, place, cause and remedy."""
+    """Issued when the input can be used, but is probably wrong. Its `problem` gives the reason as a `Problem`."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)

@@ -3,14 +3,16 @@ from pathlib import Path
 
 from scenario_files import world_of
 
+from eewsim.cli import main
 from eewsim.scenario.reference import json_schema, reference_page
 
-PAGE = Path(__file__).parents[2] / "docs" / "scenario.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "scenario.md"
 
 
-def test_the_reference_page_is_current():
-    remedy = "run: eewsim schema --markdown > docs/scenario.md"
-    assert PAGE.read_text(encoding="utf-8") == reference_page() + "\n", remedy
+def test_the_command_prints_the_reference_page(capsys):
+    assert main(["schema", "--markdown"]) == 0
+    printed = capsys.readouterr().out
+    assert "### Scenario" in printed and PAGE.read_text(encoding="utf-8").startswith(printed)
 
 
 def test_every_key_is_described():

@@ -26,11 +26,18 @@ def calibrate(
     figures: bool = True,
     progress: Progress | None = None,
 ) -> Calibration:
-    """Fit Pd, tau_c and tau_p to magnitude, on each earthquake's mean over its nearest `stations` within `max_km`.
+    """Fit relations between magnitude and Pd, tau_c and tau_p, and write them as a preset that a scenario can use.
 
-    `output` defaults to `outputs/<first run>-calibration`, and gets a `preset.yaml` that a scenario can use. `search`
-    tries other filter corners and windows, where the waveforms can be had. The result has the DataFrames
-    `relations`, `events`, `stations`, `search` and `scores`, with `preset`, `notes` and `path`.
+    - `runs`: one or more runs or replays, each as a `Run` or as its folder.
+    - `output`: the folder for the results. Default: `outputs/<first run>-calibration`.
+    - `stations`, `max_km`: each earthquake's measures are averaged over this many of its nearest stations, within
+      this distance.
+    - `min_magnitude`, `max_magnitude`: leave out smaller or larger earthquakes.
+    - `search`: whether to try other filter corners and window lengths. This needs the waveforms.
+    - `force`, `figures`, `progress`: as in `run`.
+
+    The result has the DataFrames `relations`, `events`, `stations`, `search` and `scores`. It also has the `preset`
+    as a dict, `notes` and the folder's `path`.
     """
     given = [runs] if isinstance(runs, Run | str | os.PathLike) else list(runs)
     least = -math.inf if min_magnitude is None else min_magnitude

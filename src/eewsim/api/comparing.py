@@ -29,11 +29,16 @@ def compare(
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> Comparison:
-    """Rank the designs of a scenario, which is run first, or of one or more stored runs.
+    """Rank network designs, and give the difference of each from a baseline with its 95% interval.
 
-    `output` defaults to `outputs/<name>-comparison`, and `baseline` to the first design. `failures` adds the loss
-    when each station or hub fails. The result has the DataFrames `table`, `ranking`, `sweep`, `costs` and
-    `failures`, with `notes`, `warnings` and `path`. Warnings are issued as `InputWarning`, or else given to `warn`.
+    - `subject`: a scenario, which is run first, or one or more stored runs, each as a `Run` or as its folder.
+    - `output`: the folder for the results. Default: `outputs/<name>-comparison`.
+    - `baseline`: the name of the design against which the others are compared. Default: the first.
+    - `failures`: whether to estimate what is lost when each station or hub fails.
+    - `workers`, `resume`, `force`, `figures`, `progress`, `warn`: as in `run`.
+
+    The result has the DataFrames `table` (which is `comparison.csv`), `ranking`, `pairs`, `sweep`, `costs`,
+    `cost_items` and `failures`. It also has a `conclusion` in words, `notes`, `warnings` and the folder's `path`.
     """
     warn = warn or warn_in_python
     alone = isinstance(subject, LoadedScenario | Mapping | Run | str | os.PathLike)

@@ -29,14 +29,18 @@ def export(
     announce: Callable[[int, float], None] | None = None,
     warn: Warn | None = None,
 ) -> pd.DataFrame:
-    """Write `output/<network>/<event_id>/` with waveforms.mseed, stations.xml, event.xml, alerts.xml and cap/.
+    """Write a run's synthetic records as miniSEED and StationXML, and its alerts as QuakeML and CAP.
 
-    With `playback`, playback.mseed and playback.csv take the place of waveforms.mseed: the packets that reach the
-    centre, in order. `output/<network>/observed.csv` is then a log to fill in for `hindcast`.
+    - `run`: a `Run` or its folder.
+    - `output`: the folder to write to. Each earthquake gets `<network>/<event_id>/` in it.
+    - `events`, `networks`: the earthquakes and networks to export. Default: all.
+    - `playback`: write the packets that reached the centre, in their order of arrival, instead of what the sensors
+      saw. A log to fill in for `hindcast` is written too.
+    - `announce`: a function that is called before the work starts, with the number of folders and roughly how many
+      bytes they will take.
+    - `force`, `progress`, `warn`: as in `run`.
 
-    No `events` or `networks` means all. `announce` is told the number of folders and about how many bytes they
-    will take, before the work starts. Returns the network, event_id, stations and folder of each. Warnings are
-    issued as `InputWarning`, or else given to `warn`.
+    The result is a table with the `network`, `event_id`, number of `stations` and `folder` of each earthquake.
     """
     stored, output = opened(run), user_path(output)
     require_waveforms(stored)

@@ -37,13 +37,21 @@ def hindcast(
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> Hindcast:
-    """Simulate each earthquake of a log `draws` times, and compare the draws with what the real system did.
+    """Simulate the earthquakes in the log of a real warning system, and compare the results with what that system did.
 
-    The log is the scenario's own catalogue, unless `observed` (a file or a table) replaces its earthquakes;
-    `overrides` are applied after that. `network` defaults to the first, and `output` to `outputs/<name>-hindcast`.
-    `fit` estimates processing time, travel-time errors and availability on the log's first half, scores them on the
-    second, and writes `fitted.yaml`. The result has the DataFrames `table`, `summary`, `misses`, `earthquakes`,
-    `draws` and `fit`, with the scenario `fitted`, `notes`, `warnings` and `path`.
+    - `scenario`: a scenario that describes the real network.
+    - `output`: the folder for the results. Default: `outputs/<name>-hindcast`.
+    - `observed`: the log, as a file or a table. It replaces the scenario's earthquakes. Default: the scenario's own
+      catalogue, which must then have `obs_` columns.
+    - `draws`: how many times to simulate each earthquake.
+    - `fit`: fit the processing time, travel-time errors and availability to the first half of the log, test them on
+      the second half, and write them to `fitted.yaml`.
+    - `network`: the name of the real network. Default: the first.
+    - `overrides`: as in `load_scenario`. They are applied after `observed`.
+    - `workers`, `force`, `figures`, `progress`, `warn`: as in `run`.
+
+    The result has the DataFrames `table` (which is `hindcast.csv`), `summary`, `misses`, `earthquakes`, `draws` and
+    `fit`. It also has the `fitted` scenario, `notes`, `warnings` and the folder's `path`.
     """
     loaded = _with_log(scenario, observed, overrides)
     folder = output_folder(output, f"{loaded.scenario.name}-hindcast")

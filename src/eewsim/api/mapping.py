@@ -36,11 +36,18 @@ def draw_maps(
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> list[Path]:
-    """Write maps with their GIS layers, and return the files. Without `events` or `sites`, the usual maps and figures.
+    """Draw maps with their GIS layers, and return the paths of the files.
 
-    From a run (or its folder) they are added to its `maps/`, or to `output/maps/`. From a scenario, the earthquakes
-    needed are simulated first, and the whole run goes to `output`, by default `outputs/<name>-maps`. The scenario's
-    warnings are issued as `InputWarning`, or else given to `warn`.
+    - `source`: a `Run` or its folder, or a scenario. For a scenario, the earthquakes that are needed are simulated
+      first.
+    - `output`: the folder for the results. A run's maps go into `maps/` there, by default in the run's own folder.
+      For a scenario, a whole run is written, by default to `outputs/<name>-maps`.
+    - `events`, `sites`: the earthquakes and sites to map. With neither, the usual maps and figures are drawn.
+    - `networks`: the networks to map. The first is the baseline of the maps that compare them.
+    - `user`: the user whose thresholds apply. Default: the first.
+    - `formats`: any of `"png"`, `"pdf"` and `"svg"`.
+    - `cell_km`: the size of a cell. Default: chosen to suit each map.
+    - `workers`, `force`, `progress`, `warn`: as in `run`.
     """
     events, sites, networks, formats = (
         list(dict.fromkeys([given] if isinstance(given, str) else given))

@@ -36,12 +36,21 @@ def optimize(
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> Placement:
-    """Place `add` more stations, or spend a `budget`, and confirm the gain on fresh earthquakes.
+    """Find where new stations or faster links would help most, and confirm the gain on fresh earthquakes.
 
-    `network` defaults to the first; `from_nothing` leaves out its stations. `output` defaults to
-    `outputs/<name>-placement`. `candidates` and `exclude` are files or tables. They, and the other settings, go
-    before those under the scenario's `optimize`. The result has `added_stations`, `upgraded_stations`, `gains`,
-    `sentence`, `notes`, `warnings` and `path`. Warnings are issued as `InputWarning`, or else given to `warn`.
+    - `scenario`: a YAML file, a dict of the same keys, or what `load_scenario` returned.
+    - `output`: the folder for the results. Default: `outputs/<name>-placement`.
+    - `add`: how many stations to place.
+    - `budget`: the money to spend on stations and links, instead of `add`.
+    - `network`: the name of the network to improve. Default: the first.
+    - `candidates`, `exclude`: the places where a station may go, and the areas where none may. Each is a file or a
+      table.
+    - `objective`, `from_nothing`, `min_spacing_km`, `warning_s`: as the keys under the scenario's `optimize`. Any
+      argument that you give overrides its key there.
+    - `workers`, `force`, `figures`, `progress`, `warn`: as in `run`.
+
+    The result has the tables `added_stations`, `upgraded_stations`, `gains` and `confirmation`. It also has the
+    confirmed gain in words as `sentence`, with `notes`, `warnings` and the folder's `path`.
     """
     loaded = loaded_from(scenario)
     if workers is not None and workers < 1:

@@ -38,12 +38,18 @@ def replay(
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> Run:
-    """Run a folder of recorded waveforms through a warning network, and store the results.
+    """Send recorded waveforms through a warning network, store the results, and return them as a `Run`.
 
-    Without a `scenario`: iasp91, epic, no latency, and alerts at any magnitude. `algorithm` is a preset or a preset
-    file. `unit` is that of files that state none. `time`, `lat`, `lon`, `depth_km` and `magnitude` give or correct
-    the origin, which only scores the alerts. `output` defaults to `outputs/replay-<folder>`. Warnings are issued as
-    `InputWarning`, or else given to `warn`.
+    - `folder`: the folder that holds one earthquake's records.
+    - `output`: the folder for the results. Default: `outputs/replay-<folder>`.
+    - `algorithm`: the name of a preset, or a preset file. Default: the scenario's, or else `epic`.
+    - `scenario`: a scenario that supplies the velocities, method, links, delivery, sites and people. Without one,
+      the velocities are iasp91, there are no delays, and any magnitude raises an alert.
+    - `unit`: the unit of the samples in files that state none, such as `"m/s2"`.
+    - `min_stations`: how many stations must trigger before an alert.
+    - `time`, `lat`, `lon`, `depth_km`, `magnitude`: the true origin, where the folder has none or a wrong one. It
+      is used to score the alerts.
+    - `force`, `figures`, `progress`, `warn`: as in `run`.
     """
     folder = user_path(folder)
     name = folder.resolve().name or "records"

@@ -12,9 +12,10 @@ from eewsim.results.stored import Run
 
 
 def write_report(run: Run | PathLike, *, progress: Progress | None = None) -> Path:
-    """Draw the maps and figures of a run or a replay (or its folder) afresh, write `report.html`, and return it.
+    """Draw a run's maps and figures again, write its `report.html`, and return the path of that file.
 
-    Only the stored run is read. Its tables are left as they are. `progress` is told (done, total) maps.
+    - `run`: a `Run`, or the folder of a run or a replay. Nothing else is read, and its tables are not changed.
+    - `progress`: a function that is called with the number of maps drawn and the total.
     """
     stored = run if isinstance(run, Run) else Run(run)
     stored.require_in_place()

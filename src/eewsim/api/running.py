@@ -31,11 +31,19 @@ def run(
     progress: Progress | None = None,
     warn: Warn | None = None,
 ) -> Run:
-    """Simulate every network of a scenario (a file, a dict, or what `load_scenario` returned), and store the results.
+    """Simulate every network of a scenario, store the results in a folder, and return them as a `Run`.
 
-    `output` defaults to `outputs/<name>`; earlier results there are replaced only with `force`. `figures` adds
-    the maps and the report. `progress` is told (done, total). What looks wrong with the scenario is issued as an
-    `InputWarning` before the work starts, or else given to `warn`; the same is kept in `summary["warnings"]`.
+    - `scenario`: a YAML file, a dict of the same keys, or what `load_scenario` returned.
+    - `output`: the folder for the results. Default: `outputs/<name>`.
+    - `networks`: the names of the networks to simulate. Default: all.
+    - `workers`: how many processes to use. Default: one for each core.
+    - `scheduler`: the address of a Dask scheduler whose workers should do the work.
+    - `resume`: finish a run that was stopped, instead of starting again.
+    - `force`: replace earlier results in the folder.
+    - `figures`: whether to draw the maps and figures and write the report.
+    - `progress`: a function that is called with the work done and the total, as two numbers.
+    - `warn`: a function that is called with a list of the things that look wrong with the input. Without it, each
+      is issued as an `InputWarning`.
     """
     loaded = loaded_from(scenario)
     world = checked_world(loaded, networks)
@@ -56,7 +64,7 @@ def run(
 
 
 def open_run(folder: PathLike) -> Run:
-    """Open a stored run or replay. Its tables are attributes, such as `events` and `warnings`."""
+    """Open the results of a run or a replay that are stored in `folder`."""
     return Run(folder)
 
 

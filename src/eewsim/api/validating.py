@@ -21,12 +21,17 @@ def validate(
     figures: bool = True,
     progress: Progress | None = None,
 ) -> Validation:
-    """Reproduce the published figures. A target that is missed is reported, and raises nothing.
+    """Check the simulator against published figures and real data. A figure that it misses is reported, and raises no
+    error.
 
-    `records` is a folder of real records, or one with such a folder for each earthquake, or a list of those.
-    `logs` has a folder for each real warning system, with its `scenario.yaml` and `events.csv`.
-    `output` defaults to `outputs/validation`. `quick` simulates fewer earthquakes. The result has the DataFrame
-    `table`, with `notes` and `path`.
+    - `records`: a folder of one earthquake's real records, a folder of such folders, or a list of either.
+    - `output`: the folder for the results. Default: `outputs/validation`.
+    - `logs`: a folder that holds a folder for each real warning system, with its `scenario.yaml` and `events.csv`.
+    - `seed`: the seed from which the earthquakes are drawn.
+    - `quick`: simulate fewer earthquakes, which gives rougher figures.
+    - `workers`, `force`, `figures`, `progress`: as in `run`.
+
+    The result has the DataFrame `table` (which is `validation.csv`), `notes` and the folder's `path`.
     """
     roots = [records] if isinstance(records, str | os.PathLike) else list(records or ())
     folder = output_folder(output, "validation")

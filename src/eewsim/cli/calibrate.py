@@ -16,24 +16,45 @@ def calibrate(
     runs: Annotated[list[Path], typer.Argument(metavar="RUN_DIR...", help="The folders of runs or replays.")],
     output: Folder = None,
     stations: Annotated[
-        int, typer.Option("--stations", metavar="N", min=1, help="Average this many of the nearest stations.")
+        int,
+        typer.Option(
+            "--stations",
+            metavar="N",
+            min=1,
+            help="Average each earthquake over this many of its nearest stations.",
+        ),
     ] = 10,
     max_km: Annotated[
-        float, typer.Option("--max-km", metavar="KM", help="Leave out farther stations.")
+        float,
+        typer.Option(
+            "--max-km", metavar="KM", help="Leave out stations farther than this from the epicentre."
+        ),
     ] = 100.0,
     min_magnitude: Annotated[
-        float | None, typer.Option("--min-magnitude", metavar="M", help="Leave out smaller earthquakes.")
+        float | None,
+        typer.Option("--min-magnitude", metavar="M", help="Leave out earthquakes smaller than this."),
     ] = None,
     max_magnitude: Annotated[
-        float | None, typer.Option("--max-magnitude", metavar="M", help="Leave out larger earthquakes.")
+        float | None,
+        typer.Option(
+            "--max-magnitude",
+            metavar="M",
+            help="Leave out earthquakes larger than this, such as those that saturate.",
+        ),
     ] = None,
     no_search: Annotated[
-        bool, typer.Option("--no-search", help="Keep to the standard filters and windows.")
+        bool,
+        typer.Option(
+            "--no-search", help="Use the standard filters and windows, and do not search for better ones."
+        ),
     ] = False,
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Fit regional magnitude relations, and write them as a preset to outputs/<run>-calibration."""
+    """Fit regional magnitude relations, and write them as a preset.
+
+    The results go to outputs/<run>-calibration unless you give -o.
+    """
     from eewsim.api import calibrating
     from eewsim.calibration.calibrating import PRESET_FILE
     from eewsim.calibration.scoring import is_shown_better

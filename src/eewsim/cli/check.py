@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 def check(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
     overrides: console.Overrides = None,
 ) -> None:
-    """Validate a scenario, and say what was read from each file and how."""
+    """Check a scenario for mistakes, and show what was read from each of its files."""
     from eewsim.execution import checking
     from eewsim.world.world import load_scenario
 

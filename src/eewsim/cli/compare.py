@@ -37,20 +37,28 @@ def compare(
     output: Folder = None,
     baseline: Annotated[
         str | None,
-        typer.Option("--baseline", metavar="NAME", help="The design to compare with. Default: the first."),
+        typer.Option(
+            "--baseline",
+            metavar="NAME",
+            help="The design against which the others are compared. Default: the first.",
+        ),
     ] = None,
     overrides: console.Overrides = None,
     workers: Workers = None,
     resume: Annotated[
-        bool, typer.Option("--resume", help="Finish a scenario's run that was stopped.")
+        bool, typer.Option("--resume", help="Finish a run that was stopped, instead of starting again.")
     ] = False,
     force: Force = False,
     no_failures: Annotated[
-        bool, typer.Option("--no-failures", help="Leave out the loss when each station or hub fails.")
+        bool,
+        typer.Option("--no-failures", help="Do not estimate what is lost when each station or hub fails."),
     ] = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Rank designs on the same earthquakes, with 95% intervals; write to outputs/<name>-comparison."""
+    """Rank network designs on the same earthquakes, with 95% intervals.
+
+    The results go to outputs/<name>-comparison unless you give -o.
+    """
     from eewsim.api import comparing
     from eewsim.world.world import load_scenario
 

@@ -17,7 +17,11 @@ err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr
 
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY.PATH=VALUE", help="Override a key of the scenario. May be repeated."),
+    typer.Option(
+        "--set",
+        metavar="KEY.PATH=VALUE",
+        help="Change one key of the scenario, as in --set algorithm.preset=epic. May be repeated.",
+    ),
 ]
 """The `--set` flag."""
 

@@ -11,20 +11,30 @@ from eewsim.cli.run import MOST_ROWS, Force
 
 def export(
     run: Annotated[Path, typer.Argument(metavar="RUN_DIR", help="The folder that `eewsim run` wrote.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where the records go.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the records.")
+    ],
     events: Annotated[
-        list[str] | None, typer.Option("--event", metavar="ID", help="Only this earthquake. May be repeated.")
+        list[str] | None,
+        typer.Option("--event", metavar="ID", help="Export only this earthquake. May be repeated."),
     ] = None,
     networks: Annotated[
         list[str] | None,
-        typer.Option("--network", metavar="NAME", help="Only this network. May be repeated."),
+        typer.Option("--network", metavar="NAME", help="Export only this network. May be repeated."),
     ] = None,
     playback: Annotated[
-        bool, typer.Option("--playback", help="The packets that reach the centre, in order, for msrtsimul.")
+        bool,
+        typer.Option(
+            "--playback",
+            help="Write the packets that reached the centre, in their order of arrival, to play into a real system.",
+        ),
     ] = False,
     force: Force = False,
 ) -> None:
-    """Write a run's synthetic records as miniSEED and StationXML, and its alerts as QuakeML and CAP."""
+    """Write a run's synthetic records and alerts for other programs.
+
+    The records are miniSEED with StationXML, and the alerts are QuakeML and CAP.
+    """
     from eewsim.api import exporting
 
     def announce(folders: int, size_bytes: float) -> None:

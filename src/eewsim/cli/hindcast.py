@@ -16,23 +16,47 @@ def hindcast(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")],
     observed: Annotated[
         Path | None,
-        typer.Option("--observed", metavar="LOG", help="The log. Default: the scenario's catalogue."),
+        typer.Option(
+            "--observed",
+            metavar="LOG",
+            help="The real system's log, which replaces the scenario's earthquakes before any --set is applied. "
+            "Default: the scenario's own catalogue.",
+        ),
     ] = None,
-    draws: Annotated[int, typer.Option("--draws", metavar="N", help="Simulations of each earthquake.")] = 20,
+    draws: Annotated[
+        int,
+        typer.Option(
+            "--draws",
+            metavar="N",
+            help="How many times to simulate each earthquake. An 80% range needs at least 9.",
+        ),
+    ] = 20,
     fit: Annotated[
         bool,
-        typer.Option("--fit", help="Fit delay, travel-time errors and availability to the log's first half."),
+        typer.Option(
+            "--fit",
+            help="Fit the processing time, travel-time errors and availability to the first half of the log, "
+            "and test them on the second.",
+        ),
     ] = False,
     output: Folder = None,
     network: Annotated[
-        str | None, typer.Option("--network", metavar="NAME", help="The real one. Default: the first.")
+        str | None,
+        typer.Option(
+            "--network",
+            metavar="NAME",
+            help="The scenario's network that describes the real one. Default: the first.",
+        ),
     ] = None,
     overrides: console.Overrides = None,
     workers: Workers = None,
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Compare a scenario with the log of a real system; write to outputs/<name>-hindcast."""
+    """Compare a simulation with the log of a real warning system.
+
+    The results go to outputs/<name>-hindcast unless you give -o.
+    """
     from eewsim.api import hindcasting
     from eewsim.hindcasting.outcome import FITTED_FILE
 

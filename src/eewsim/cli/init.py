@@ -10,12 +10,13 @@ from eewsim.paths import user_path
 
 
 def init(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenario to write.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenario file to write.")],
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Copy a shipped scenario. Default: demo.")
+        str | None, typer.Option(metavar="NAME", help="Copy one of the example scenarios. Default: demo.")
     ] = None,
     at: Annotated[
-        tuple[float, float] | None, typer.Option(metavar="LAT LON", help="Start a study around this point.")
+        tuple[float, float] | None,
+        typer.Option(metavar="LAT LON", help="Start a study around this latitude and longitude."),
     ] = None,
     near: Annotated[
         str | None, typer.Option(metavar="TOWN", help='Start a study around a town, such as "Lima, PE".')
@@ -26,7 +27,7 @@ def init(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
 ) -> None:
-    """Write a commented scenario that runs as it is."""
+    """Write a commented scenario to start from. It runs as it is."""
     from eewsim.world.starter import write_starter
 
     file = user_path(file)

@@ -25,25 +25,39 @@ def map(
     networks: Annotated[
         list[str] | None,
         typer.Option(
-            "--network", metavar="NAME", help="Only this network. If repeated, the first is the baseline."
+            "--network",
+            metavar="NAME",
+            help="Map only this network. If repeated, the others are compared with the first.",
         ),
     ] = None,
     user: Annotated[
         str | None,
-        typer.Option("--user", metavar="NAME", help="Whose thresholds to use. Default: the first user's."),
+        typer.Option(
+            "--user", metavar="NAME", help="The user whose thresholds of shaking apply. Default: the first."
+        ),
     ] = None,
     formats: Annotated[
         list[str] | None,
-        typer.Option("--format", metavar="png|pdf|svg", help="Default: png. May be repeated."),
+        typer.Option(
+            "--format",
+            metavar="png|pdf|svg",
+            help="The file format of the maps. May be repeated. Default: png.",
+        ),
     ] = None,
     cell_km: Annotated[
         float | None,
-        typer.Option("--cell-km", metavar="KM", help="Size of a cell. Default: to suit each map."),
+        typer.Option(
+            "--cell-km", metavar="KM", help="The size of a map's cells. Default: chosen to suit each map."
+        ),
     ] = None,
     workers: Workers = None,
     force: Force = False,
 ) -> None:
-    """Draw warning-time maps, with layers for a GIS."""
+    """Draw maps of warning time, with layers for a GIS.
+
+    The maps of a stored run are added to its folder. A scenario is simulated first, and its results go to
+    outputs/<name>-maps, or to outputs/<name>-<event>-maps with --event. Give -o to choose another folder.
+    """
     from eewsim.api.mapping import draw_maps
 
     with console.progress("Drawing" if source.is_dir() else "Simulating") as progress:

@@ -16,36 +16,62 @@ MOST_ROWS = 20
 
 def optimize(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")],
-    add: Annotated[int | None, typer.Option("--add", metavar="K", help="Place this many stations.")] = None,
+    add: Annotated[
+        int | None, typer.Option("--add", metavar="K", help="Place this many new stations.")
+    ] = None,
     budget: Annotated[
-        float | None, typer.Option("--budget", metavar="AMOUNT", help="Or spend this on stations and links.")
+        float | None,
+        typer.Option(
+            "--budget",
+            metavar="AMOUNT",
+            help="Instead of --add, spend up to this much on new stations and faster links.",
+        ),
     ] = None,
     objective: Annotated[
         Literal["people", "casualties", "alert-time", "sites"] | None,
-        typer.Option("--objective", help="What to improve. Default: people warned in time."),
+        typer.Option(
+            "--objective",
+            metavar="people|casualties|alert-time|sites",
+            help="What to improve: the share of people warned in time, that share among likely victims, "
+            "the mean alert time, or the warning at the sites. Default: people.",
+        ),
     ] = None,
     network: Annotated[
-        str | None, typer.Option("--network", metavar="NAME", help="The one to improve. Default: the first.")
+        str | None,
+        typer.Option("--network", metavar="NAME", help="The network to improve. Default: the first."),
     ] = None,
     from_nothing: Annotated[
         bool | None,
-        typer.Option("--from-nothing/--from-present", help="Leave out the network's stations, or keep them."),
+        typer.Option(
+            "--from-nothing/--from-present",
+            help="Design a new network without the present stations, or add to them.",
+        ),
     ] = None,
     output: Folder = None,
     candidates: Annotated[
-        Path | None, typer.Option("--candidates", metavar="FILE", help="Places. Default: a grid on land.")
+        Path | None,
+        typer.Option(
+            "--candidates",
+            metavar="FILE",
+            help="A file of places where a station may go. Default: a grid on land.",
+        ),
     ] = None,
     exclude: Annotated[
-        Path | None, typer.Option("--exclude", metavar="FILE", help="Polygons to keep out of.")
+        Path | None,
+        typer.Option("--exclude", metavar="FILE", help="A file of polygons in which no station may go."),
     ] = None,
     min_spacing_km: Annotated[
         float | None,
-        typer.Option("--min-spacing-km", metavar="KM", help="Least distance to any other station."),
+        typer.Option(
+            "--min-spacing-km", metavar="KM", help="The least distance from a new station to any other."
+        ),
     ] = None,
     warning_s: Annotated[
         float | None,
         typer.Option(
-            "--warning-s", metavar="T", help="Warning that counts. Default: the user's needs_s, or 5."
+            "--warning-s",
+            metavar="T",
+            help="The seconds of warning that count as in time. Default: the first user's needs_s, or 5 if that is 0.",
         ),
     ] = None,
     overrides: console.Overrides = None,
@@ -53,7 +79,11 @@ def optimize(
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Place more stations, and confirm the gain on fresh earthquakes; write to outputs/<name>-placement."""
+    """Find where new stations or faster links would help most.
+
+    The gain is then confirmed on earthquakes that the search has not seen. Flags override the keys under the
+    scenario's `optimize`. The results go to outputs/<name>-placement unless you give -o.
+    """
     from eewsim.api import optimizing
     from eewsim.world.world import load_scenario
 

@@ -16,34 +16,70 @@ MOST_ROWS = 30
 
 def replay(
     folder: Annotated[
-        Path, typer.Argument(metavar="FOLDER", help="miniSEED with StationXML, SAC, or strong-motion files.")
+        Path,
+        typer.Argument(
+            metavar="FOLDER",
+            help="A folder of records: miniSEED with StationXML, SAC, or strong-motion text files.",
+        ),
     ],
     output: Folder = None,
     algorithm: Annotated[
-        str | None, typer.Option("--algorithm", metavar="PRESET", help="Default: the scenario's, or epic.")
+        str | None,
+        typer.Option(
+            "--algorithm",
+            metavar="PRESET",
+            help="The name of a preset, or a preset file. Default: the scenario's, or else epic.",
+        ),
     ] = None,
     scenario: Annotated[
         Path | None,
-        typer.Option("--scenario", metavar="FILE", help="Use its telemetry, algorithm, crust and sites."),
+        typer.Option(
+            "--scenario",
+            metavar="FILE",
+            help="Take the velocities, method, links, delivery, sites and people from this scenario.",
+        ),
     ] = None,
     unit: Annotated[
         str | None,
-        typer.Option("--unit", metavar="UNIT", help="Of files that state none: m/s2, cm/s2, g, m/s, ..."),
+        typer.Option(
+            "--unit",
+            metavar="UNIT",
+            help="The unit of the samples in files that state none, such as m/s2, cm/s2, g or m/s.",
+        ),
     ] = None,
     min_stations: Annotated[
-        int | None, typer.Option("--min-stations", metavar="N", min=1, help="Stations that an alert takes.")
+        int | None,
+        typer.Option(
+            "--min-stations", metavar="N", min=1, help="How many stations must trigger before an alert."
+        ),
     ] = None,
     time: Annotated[
-        str | None, typer.Option("--time", metavar="UTC", help="The origin time, for scoring.")
+        str | None,
+        typer.Option(
+            "--time", metavar="UTC", help="The true origin time, if the folder gives none or a wrong one."
+        ),
     ] = None,
-    lat: Annotated[float | None, typer.Option("--lat", help="The epicentre's latitude, for scoring.")] = None,
-    lon: Annotated[float | None, typer.Option("--lon", help="Its longitude.")] = None,
-    depth_km: Annotated[float | None, typer.Option("--depth-km", help="Its depth.")] = None,
-    magnitude: Annotated[float | None, typer.Option("--magnitude", help="Its magnitude.")] = None,
+    lat: Annotated[
+        float | None, typer.Option("--lat", metavar="DEG", help="The latitude of the true epicentre.")
+    ] = None,
+    lon: Annotated[
+        float | None, typer.Option("--lon", metavar="DEG", help="The longitude of the true epicentre.")
+    ] = None,
+    depth_km: Annotated[
+        float | None, typer.Option("--depth-km", metavar="KM", help="The true depth of the hypocentre.")
+    ] = None,
+    magnitude: Annotated[
+        float | None, typer.Option("--magnitude", metavar="M", help="The true magnitude.")
+    ] = None,
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Run recorded waveforms through a warning network. Default: iasp91, epic, no latency, any magnitude."""
+    """Send recorded waveforms through a warning network.
+
+    Without --scenario, the velocities are iasp91, the method is epic, there are no delays, and any magnitude raises
+    an alert. The true origin is used to score the alerts. The results go to outputs/replay-<folder> unless you give
+    -o.
+    """
     from eewsim.api import replaying
 
     stored = replaying.replay(

@@ -11,7 +11,7 @@ from eewsim.cli import console
 def report(
     folder: Annotated[Path, typer.Argument(metavar="RUN_DIR", help="The folder of a run or a replay.")],
 ) -> None:
-    """Rebuild report.html, with its maps and figures, from a stored run."""
+    """Build report.html again, with its maps and figures, from a stored run."""
     from eewsim.api.reporting import write_report
 
     with console.progress("Drawing") as progress:

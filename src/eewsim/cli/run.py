@@ -12,12 +12,19 @@ from eewsim.cli import console
 if TYPE_CHECKING:
     from eewsim.results.stored import Run
 
-Folder = Annotated[Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where the results go.")]
+Folder = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in that folder.")]
 Workers = Annotated[
-    int | None, typer.Option("--workers", metavar="N", min=1, help="Processes. Default: all cores.")
+    int | None,
+    typer.Option(
+        "--workers", metavar="N", min=1, help="How many processes to use. Default: one for each core."
+    ),
 ]
-NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write tables only.")]
+NoFigures = Annotated[
+    bool, typer.Option("--no-figures", help="Write only the tables, with no maps, figures or report.")
+]
 
 MOST_ROWS, MOST_NAMED_ROWS = 12, 24
 
@@ -27,19 +34,26 @@ def run(
     output: Folder = None,
     networks: Annotated[
         list[str] | None,
-        typer.Option("--network", metavar="NAME", help="Only this network. May be repeated."),
+        typer.Option("--network", metavar="NAME", help="Simulate only this network. May be repeated."),
     ] = None,
     overrides: console.Overrides = None,
     workers: Workers = None,
     scheduler: Annotated[
         str | None,
-        typer.Option("--scheduler", metavar="ADDRESS", help="Work on this Dask scheduler's workers."),
+        typer.Option(
+            "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."
+        ),
     ] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Finish a run that was stopped.")] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish a run that was stopped, instead of starting again.")
+    ] = False,
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Simulate every network; write tables, maps and the report to outputs/<name>."""
+    """Simulate a scenario's networks, and write tables, maps and a report.
+
+    The results go to outputs/<name> unless you give -o.
+    """
     from eewsim.api import running
     from eewsim.world.world import load_scenario
 

@@ -7,9 +7,11 @@ import typer
 
 
 def schema(
-    markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page instead.")] = False,
+    markdown: Annotated[
+        bool, typer.Option("--markdown", help="Print the scenario reference as Markdown instead.")
+    ] = False,
 ) -> None:
-    """Print the scenario's JSON Schema, for editors."""
+    """Print the JSON Schema of a scenario, with which an editor can complete and check its keys."""
     from eewsim.scenario.reference import json_schema, reference_page
 
     print(reference_page() if markdown else json.dumps(json_schema(), indent=2))

@@ -15,21 +15,33 @@ def validate(
         typer.Option(
             "--records",
             metavar="DIR",
-            help="Compare with real records too: a folder for each earthquake. May be repeated.",
+            help="Also compare with real records. DIR holds a folder for each earthquake. May be repeated.",
         ),
     ] = None,
     logs: Annotated[
         Path | None,
-        typer.Option("--logs", metavar="DIR", help="Hindcast real systems too: a folder for each log."),
+        typer.Option(
+            "--logs",
+            metavar="DIR",
+            help="Also compare with real warning systems. DIR holds a folder for each, with its scenario.yaml "
+            "and events.csv.",
+        ),
     ] = None,
     output: Folder = None,
-    seed: Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Draw other earthquakes.")] = 1,
-    quick: Annotated[bool, typer.Option("--quick", help="Fewer earthquakes, and rougher figures.")] = False,
+    seed: Annotated[
+        int, typer.Option("--seed", metavar="N", min=0, help="The seed from which the earthquakes are drawn.")
+    ] = 1,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Simulate fewer earthquakes, which gives rougher figures.")
+    ] = False,
     workers: Workers = None,
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Reproduce the published figures, side by side; write to outputs/validation."""
+    """Check the simulator against published figures and real data.
+
+    The results go to outputs/validation unless you give -o.
+    """
     from eewsim.api import validating
 
     with console.progress("Validating") as progress:

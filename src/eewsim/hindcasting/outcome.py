@@ -18,7 +18,7 @@ WHOLE_LOG, FITTED, HELD_OUT, BEFORE_FIT = "all", "fitted", "held out", "held out
 
 @dataclass(repr=False, eq=False)
 class Hindcast:
-    """A real system's log beside its simulation. docs/hindcast.md describes the tables."""
+    """A real system's log beside its simulation. docs/reference/tables.md describes the tables."""
 
     name: str
     network: str

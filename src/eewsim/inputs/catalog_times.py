@@ -16,12 +16,18 @@ TIME = Column(
     "oluş_zamanı olus_zamani 地震の発生時刻",
     hint="time|date|year|epoch",
     looks=r"\d.*[-/: ].*\d|[A-Za-z]{3}.* \d|\d{4,14}(\.\d*)?$",
+    meaning="The origin time, with or without its date.",
 )
 DATE = Column(
     "date",
     "origin_date event_date yyyy/mm/dd yyy/mm/dd yyyy-mm-dd fecha data datum tarih olus_tarihi 地震の発生日",
+    meaning="The date, where it has a column of its own.",
 )
-YEAR, MONTH, DAY = Column("year", "yr yyyy"), Column("month", "mon mo"), Column("day", "dy da dd")
+YEAR, MONTH, DAY = (
+    Column("year", "yr yyyy", meaning="The origin time, in separate columns."),
+    Column("month", "mon mo"),
+    Column("day", "dy da dd"),
+)
 HOUR, MINUTE, SECOND = Column("hour", "hr ho hh"), Column("minute", "min mi"), Column("second", "sec se ss")
 COLUMNS = (TIME, DATE, YEAR, MONTH, DAY, HOUR, MINUTE, SECOND)
 

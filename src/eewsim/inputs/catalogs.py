@@ -21,18 +21,35 @@ from eewsim.inputs import catalog_times, observed_alerts
 from eewsim.inputs.fault_attributes import signed_angle
 from eewsim.inputs.magnitude_scales import MAGNITUDE_TYPE, moment_magnitudes
 
-EVENT_ID = Column("event_id", "evid public_id event_public_id unid id eq_id deprem_kodu event name")
+EVENT_ID = Column(
+    "event_id",
+    "evid public_id event_public_id unid id eq_id deprem_kodu event name",
+    meaning="The earthquake's id.",
+)
 DEPTH = Column(
     "depth_km",
     "depth dep evdp focal_depth hypocentral_depth hypo_depth ev_depth event_depth centroid_depth cd "
     "profundidad profondita tiefe derinlik kedalaman 深さ 深度 z",
     KILOMETRES,
     hint=r"depth|\bdep\b|\bprof|deri?n|\bder\b|глубина|深",
+    meaning="Depth of the hypocentre. Default: `default_depth_km`.",
 )
-OTHER_MAGNITUDES = tuple(Column(name) for name in ("ml", "mj", "mjma", "ms", "mb", "md", "xm"))
-EVENT_TYPE = Column("event_type", "evtype etype et type tip tipo typ")
+OTHER_MAGNITUDES = (
+    Column("ml", meaning="Magnitudes of other scales, which fill gaps in `magnitude` in this order."),
+    *map(Column, ("mj", "mjma", "ms", "mb", "md", "xm")),
+)
+EVENT_TYPE = Column(
+    "event_type",
+    "evtype etype et type tip tipo typ",
+    meaning="The kind of event, for the key `event_types` to filter on.",
+)
 # The numbered names come first, so that all three angles are those of one nodal plane.
-STRIKE = Column("strike_deg", "strike1 str1 np1_strike strike", hint=r"strike|\bstr?k")
+STRIKE = Column(
+    "strike_deg",
+    "strike1 str1 np1_strike strike",
+    hint=r"strike|\bstr?k",
+    meaning="The focal mechanism, as one nodal plane.",
+)
 DIP = Column("dip_deg", "dip1 np1_dip dip", hint=r"\bdip")
 RAKE = Column("rake_deg", "rake1 np1_rake rake", hint=r"\brake")
 COLUMNS = (

@@ -16,23 +16,32 @@ from eewsim.formats.tables.table import Table
 NAME = Column(
     "name",
     "fault_name section_name sec_name source_name fz_name fault nombre nome title fault_id idfs id_source id",
+    meaning="The name of the fault or section.",
 )
-PARENT = Column("parent", "parent_id parent_section_id parent_name")
+PARENT = Column(
+    "parent",
+    "parent_id parent_section_id parent_name",
+    meaning="The fault to which a section belongs, and that fault's name.",
+)
 PARENT_NAME = Column("parent_name", "parent_nam parent_section_name")
 DIP = Column(
     "dip_deg",
     "dip average_dip average_di dip_pref dip_best dip_avg dip_mean avg_dip ave_dip dip_angle "
     "dip_int dip_preferred pref_dip",
     hint=r"\bdip(?! ?(dir|az|sl|quad))",
+    meaning="Default: `default_dip_deg`, or else 90 if strike-slip, 60 if normal, 45 if reverse, 15 on an interface.",
 )
 RAKE = Column(
     "rake_deg",
     "rake average_rake average_ra rake_pref rake_best rake_avg rake_mean avg_rake ave_rake "
     "rake_int rake_preferred pref_rake",
     hint=r"rake\b|\brake",
+    meaning="Default: from `sense`, or else `default_rake_deg`, or else 180 if the dip is 70 or more and 90 if less.",
 )
 SENSE = Column(
-    "sense", "slip_type slip_sense sense_dom dom_sense fault_type mechanism kinematics movement style type"
+    "sense",
+    "slip_type slip_sense sense_dom dom_sense fault_type mechanism kinematics movement style type",
+    meaning="The sense of slip in words, such as `reverse` or `dextral`.",
 )
 UPPER = Column(
     "upper_depth_km",
@@ -40,6 +49,7 @@ UPPER = Column(
     "min_depth up_dep_pref up_dep_best",
     KILOMETRES,
     hint=r"\b(up|top|min).*dep|dep.*\b(up|top|min)",
+    meaning="Depth of the top edge. Default: `default_upper_depth_km`.",
 )
 LOWER = Column(
     "lower_depth_km",
@@ -47,19 +57,33 @@ LOWER = Column(
     "depth_best depth_pref depth_dfc depth_d90 max_depth depth_max",
     KILOMETRES,
     hint=r"^(?!.*\b(up|top|min)).*(depth|\bdep\b)",
+    meaning="Depth of the bottom edge. Default: `default_lower_depth_km`.",
 )
 SLIP_RATE = Column(
     "slip_rate_mm_yr",
     "slip_rate net_slip_rate net_slip_r sr_pref sr_best sr_a_mean sr_mean sr_avg geo_slip_rate",
     MILLIMETRES_PER_YEAR,
     hint=r"slip ?ra?te?|\bsr\b",
+    meaning="The long-term slip rate. Zero means that it is not known.",
 )
-STRIKE_SLIP_RATE = Column("strike_slip_rate", "strike_sli", MILLIMETRES_PER_YEAR)
+STRIKE_SLIP_RATE = Column(
+    "strike_slip_rate",
+    "strike_sli",
+    MILLIMETRES_PER_YEAR,
+    meaning="Components of the slip rate, from which it is derived if it is not given.",
+)
 VERTICAL_RATE = Column("vert_slip_rate", "vert_slip_ vert_sep_rate vert_sep_r", MILLIMETRES_PER_YEAR)
 SHORTENING_RATE = Column("shortening_rate", "shortening", MILLIMETRES_PER_YEAR)
-TECTONIC = Column("tectonic_region", "tectonic_region_type trt")
+TECTONIC = Column("tectonic_region", "tectonic_region_type trt", meaning="The tectonic setting.")
 _BOUNDS = {
-    DIP: (Column("dip_min", "min_dip dip_lower dip_low"), Column("dip_max", "max_dip dip_upper dip_high")),
+    DIP: (
+        Column(
+            "dip_min",
+            "min_dip dip_lower dip_low",
+            meaning="The ends of a range, used where no preferred value is given.",
+        ),
+        Column("dip_max", "max_dip dip_upper dip_high"),
+    ),
     RAKE: (Column("rake_min", "min_rake"), Column("rake_max", "max_rake")),
     SLIP_RATE: (
         Column("slip_rate_min", "sr_min min_slip_rate", MILLIMETRES_PER_YEAR),

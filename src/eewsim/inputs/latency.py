@@ -15,7 +15,12 @@ from eewsim.formats.tables.columns import LATENCY, NETWORK, Column
 from eewsim.formats.tables.numbers import is_number
 from eewsim.formats.tables.table import Table
 
-CODE = Column("code", f"{columns.CODE.synonyms} scnl nslc sncl seed_id stream_id stream trace_id channel_id")
+CODE = Column(
+    "code",
+    f"{columns.CODE.synonyms} scnl nslc sncl seed_id stream_id stream trace_id channel_id",
+    meaning="The station's code, or a channel's as `NET.STA.LOC.CHA` or Earthworm's `STA.CHA.NET.LOC`.",
+)
+COLUMNS = (LATENCY, CODE, NETWORK)
 
 _LONGEST_S = 3600.0
 _SUSPECT_MEDIAN_S = 30.0
@@ -111,7 +116,7 @@ def latencies_s(table: Table) -> Floats:
 
 
 def _read(path: str | Path, options: TableOptions) -> tuple[Table, Floats]:
-    table = read_table(path, options, (LATENCY, CODE, NETWORK), tolerant=True)
+    table = read_table(path, options, COLUMNS, tolerant=True)
     if LATENCY not in table:
         numeric = [
             index

@@ -13,7 +13,11 @@ from eewsim.formats.read import examples
 from eewsim.formats.tables.columns import Column
 from eewsim.formats.tables.table import Table
 
-MAGNITUDE_TYPE = Column("magnitude_type", "mag_type magnitude_scale mag_scale mtype")
+MAGNITUDE_TYPE = Column(
+    "magnitude_type",
+    "mag_type magnitude_scale mag_scale mtype",
+    meaning="The scale of the magnitude, for the key `convert_magnitudes`.",
+)
 
 
 def mw_from_ml(ml: Floats) -> Floats:

@@ -14,18 +14,39 @@ from eewsim.formats.tables.columns import KILOMETRES, SECONDS, Column
 from eewsim.formats.tables.table import Table, Times
 
 _TIMES = {
-    "alert_s": (Column("obs_alert_s", "obs_alert", SECONDS), Column("obs_alert_time")),
+    "alert_s": (
+        Column(
+            "obs_alert_s",
+            "obs_alert",
+            SECONDS,
+            meaning="Seconds from the origin to the first alert, or else that alert's clock time.",
+        ),
+        Column("obs_alert_time"),
+    ),
     "public_alert_s": (
-        Column("obs_public_alert_s", "obs_public_alert", SECONDS),
+        Column(
+            "obs_public_alert_s",
+            "obs_public_alert",
+            SECONDS,
+            meaning="The same for the first alert to the public.",
+        ),
         Column("obs_public_alert_time"),
     ),
 }
 _MAGNITUDES = {
-    f"{when}_magnitude": Column(f"obs_{when}_magnitude", f"obs_{when}_mag") for when in ("first", "final")
+    f"{when}_magnitude": Column(
+        f"obs_{when}_magnitude", f"obs_{when}_mag", meaning=f"The {when} estimate of the magnitude."
+    )
+    for when in ("first", "final")
 }
 _LOCATIONS = {
     measure: (
-        Column(f"obs_{when}_error_km", f"obs_{when}_error obs_{when}_location_error", KILOMETRES),
+        Column(
+            f"obs_{when}_error_km",
+            f"obs_{when}_error obs_{when}_location_error",
+            KILOMETRES,
+            meaning=f"The distance of the {when} estimated epicentre from the catalogue's, or else its position.",
+        ),
         Column(f"obs_{when}_lat", f"obs_{when}_latitude", angle=True),
         Column(f"obs_{when}_lon", f"obs_{when}_longitude", angle=True),
     )

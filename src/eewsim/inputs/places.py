@@ -20,12 +20,17 @@ from eewsim.formats.tables.columns import CODE, POSITION, VS30, Column
 from eewsim.formats.tables.numbers import is_number
 from eewsim.inputs.vs30 import vs30_column
 
-NAME = Column("name", f"site site_name place city town facility label nombre nome nom code {CODE.synonyms}")
+NAME = Column(
+    "name",
+    f"site site_name place city town facility label nombre nome nom code {CODE.synonyms}",
+    meaning="The name of the place.",
+)
+COLUMNS = (*POSITION, NAME, VS30)
 
 
 def read_sites(path: str | Path, options: TableOptions, region: Region | None = None) -> Read[pd.DataFrame]:
     """Places with distinct names, in the file's order: `name`, `lat`, `lon`, `vs30_m_s` (NaN where not given)."""
-    table = read_table(path, options, (*POSITION, NAME, VS30), 20 * limits.SITES)
+    table = read_table(path, options, COLUMNS, 20 * limits.SITES)
     account = table.account
     at = positions(table, region)
     if table.header is None and NAME not in table:

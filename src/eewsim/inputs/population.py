@@ -27,8 +27,13 @@ PEOPLE = Column(
     "population pop total_population population_total total_pop tot_pop pop_total pop_tot tot_p persons "
     "inhabitants residents pop100 p1_001n p0010001 b01003_001e b01001_001e pop_est pop_max pobtot poblacion "
     "populacao popolazione habitantes einwohner ewz nüfus jinko 人口 人口総数 인구 население",
+    meaning="The number of people. Required.",
 )
-LEVEL = Column("level", "admin_level adm_level geo_level geography_type area_type type status")
+LEVEL = Column(
+    "level",
+    "admin_level adm_level geo_level geography_type area_type type status",
+    meaning="The kind of area. A mix, such as provinces and districts, gives a warning of counting people twice.",
+)
 COLUMNS = (*POSITION, PEOPLE, LEVEL)
 
 USUAL_CELLS = 1_000_000

@@ -6,33 +6,48 @@ from eewsim.formats.tables.columns import CODE, LAT, LATENCY, LON, METRES, NETWO
 from eewsim.formats.tables.numbers import is_blank_or_number, is_number
 from eewsim.formats.tables.table import Table
 
-CHANNEL = Column("channel", "cha chan channel_code channels")
+CHANNEL = Column(
+    "channel",
+    "cha chan channel_code channels",
+    meaning="The code of a channel, for the key `channels` to filter on.",
+)
 ELEVATION = Column(
     "elevation_m",
     "elevation elev ele stel station_elevation altitude alt height elevacion altitud altura quota höhe hoehe "
     "yükseklik 高程 標高 海拔",
     METRES,
     hint=r"\belev|\balt|height",
+    meaning="Height of the ground above sea level. A point's third coordinate serves too.",
 )
 SENSOR_DEPTH = Column(
     "sensor_depth_m",
     "sensor_depth depth edepth stdp burial_depth burial bur borehole_depth",
     METRES,
     hint="depth",
+    meaning="Depth of the sensor below the ground.",
 )
 START = Column(
     "start",
     "start_time start_date ondate on_time date_on opened open_date installed install_date begin from",
     hint=r"\b(start|open|install|begin)",
+    meaning="The dates on which the station opened and closed.",
 )
 END = Column(
     "end",
     "end_time end_date offdate off_time date_off closed close_date removed stop until to",
     hint=r"\b(end|clos|remov|decommis)",
 )
-STATUS = Column("status", "station_status")
-KIND = Column("type", "station_type site_type sensor_type instrument_type instrument kind tipo")
-SENSOR, TELEMETRY, HUB = Column("sensor"), Column("telemetry"), Column("hub")
+STATUS = Column("status", "station_status", meaning="Whether the station is open or closed.")
+KIND = Column(
+    "type",
+    "station_type site_type sensor_type instrument_type instrument kind tipo",
+    meaning="The kind of instrument. Rows that are only GNSS, tide gauges and the like are left out, with a warning.",
+)
+SENSOR, TELEMETRY, HUB = (
+    Column("sensor", meaning="The names of the station's sensor, link and hub in the scenario."),
+    Column("telemetry"),
+    Column("hub"),
+)
 COLUMNS = (
     *POSITION, CODE, NETWORK, CHANNEL, ELEVATION, SENSOR_DEPTH, VS30, LATENCY, START, END, STATUS, KIND,
     SENSOR, TELEMETRY, HUB,

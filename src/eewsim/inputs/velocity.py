@@ -19,16 +19,29 @@ DEPTH = Column(
     "depth_km",
     "depth top z_top top_depth depth_top depth_to_top layer_top top_of_layer dep z profundidad tiefe profondita",
     KILOMETRES,
+    meaning="Depth of the layer's top. Either this or the thickness is required.",
 )
-THICKNESS = Column("thickness_km", "thickness thick thk layer_thickness h", KILOMETRES)
+THICKNESS = Column(
+    "thickness_km", "thickness thick thk layer_thickness h", KILOMETRES, meaning="Thickness of the layer."
+)
 VS = Column(
     "vs_km_s",
     "vs s_velocity s_wave_velocity velocity_s vel_s s_vel vs_top vsv beta s",
     KILOMETRES_PER_SECOND,
     hint=r"\bvs|\bs (wave|vel)|shear",
+    meaning="S-wave velocity.",
 )
-RATIO = Column("vp_vs", "vp_vs_ratio")
-VP_GRADIENT, VS_GRADIENT = Column("vp_grad", "vp_gradient"), Column("vs_grad", "vs_gradient")
+RATIO = Column(
+    "vp_vs", "vp_vs_ratio", meaning="The ratio Vp/Vs, instead of Vs. Without either, the key `vp_vs` applies."
+)
+VP_GRADIENT, VS_GRADIENT = (
+    Column(
+        "vp_grad",
+        "vp_gradient",
+        meaning="Gradients of velocity, used only with `between_depths: linear`. Otherwise they give a warning.",
+    ),
+    Column("vs_grad", "vs_gradient"),
+)
 COLUMNS = (DEPTH, THICKNESS, VP, VS, RATIO, VP_GRADIENT, VS_GRADIENT)
 
 USUAL_VP_VS = 1.73

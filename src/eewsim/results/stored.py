@@ -42,10 +42,14 @@ _HEADLINES = {
 
 
 class Run:
-    """The results of a run or a replay. Each CSV file is an attribute, such as `run.events`.
+    """The stored results of a run or a replay.
 
-    Tables that have positions come as GeoDataFrames. Each access gives a copy of one's own. Files are read when
-    first needed, and not once other results have taken their place.
+    Each CSV file is an attribute, such as `run.events`. It comes as a GeoDataFrame if it has positions, and
+    otherwise as a DataFrame. Every access returns a new copy, so changing it is safe. `summary` is `summary.json`
+    as a dict, and `path` is the folder.
+
+    A file is read when it is first needed. If other results have replaced this run's by then, that raises
+    `InputError`.
     """
 
     def __init__(self, path: PathLike) -> None:
@@ -88,6 +92,7 @@ class Run:
 
     @property
     def networks(self) -> list[str]:
+        """The names of its networks."""
         return list(self.summary["networks"])
 
     @property
@@ -120,7 +125,7 @@ class Run:
         return safe_name(name, self._twins)
 
     def table(self, name: str) -> pd.DataFrame:
-        """One table as a plain DataFrame."""
+        """Return one table by its name, such as `"events"`, as a plain DataFrame."""
         return self._table(name).copy()
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -15,6 +16,9 @@ from eewsim.scenario.schema.equipment import SENSORS
 from eewsim.scenario.schema.physics import PROFILES
 from eewsim.scenario.schema.scenario import Scenario
 from eewsim.scenario.schema.shapes import bare, forms, is_model, kind_of
+
+Link = Callable[[type[BaseModel]], str]
+"""Gives the Markdown link to the section that describes a model."""
 
 _WORDS = {"float": "number", "int": "whole number", "str": "text", "bool": "true or false", "Any": "value"}
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -30,7 +34,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def reference_page() -> str:
-    """The text of docs/scenario.md."""
+    """The text of docs/reference/scenario.md."""
     guide = Path(__file__).with_name("reference.md").read_text(encoding="utf-8")
     names: dict[str, Any] = {"velocity_models": VELOCITY_MODELS, "profiles": PROFILES, "sensors": SENSORS}
     facts = {key: ", ".join(f"`{name}`" for name in known) for key, known in names.items()}
@@ -63,47 +67,64 @@ def _link(model: type[BaseModel]) -> str:
 
 def _section(model: type[BaseModel]) -> str:
     reads_a_table = issubclass(model, TableOptions) and model is not TableOptions
-    fields = {
-        name: field
-        for name, field in model.model_fields.items()
+    fields = [
+        name
+        for name in model.model_fields
         if name != "kind" and not (reads_a_table and name in TableOptions.model_fields)
-    }
+    ]
     about = _one_line(inspect.getdoc(model))
     if kind := kind_of(model):
         about = f"`kind: {kind}`. {about}"
     if reads_a_table:
         about += f" It also takes the keys of {_link(TableOptions)}."
+    return f"### {_title(model)}\n\n{about}\n\n{key_table(model, fields, _link)}\n"
+
+
+def key_table(model: type[BaseModel], keys: Iterable[str], link: Link) -> str:
+    """Some of a model's keys as a Markdown table, the required ones first."""
+    fields = sorted(
+        ((key, model.model_fields[key]) for key in keys), key=lambda item: not item[1].is_required()
+    )
     rows = [
-        f"| `{name}` | {_values(field)} | {_default(field)} | {_one_line(field.description)} |"
-        for name, field in sorted(fields.items(), key=lambda item: not item[1].is_required())
+        f"| `{key}` | {_values(field, link)} | {_default(field)} | {_one_line(_meaning(model, key))} |"
+        for key, field in fields
     ]
-    header = ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
-    return "\n".join([f"### {_title(model)}", "", about, "", *header, *rows, ""])
+    return "\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows])
+
+
+def _meaning(model: type[BaseModel], key: str) -> str | None:
+    """A model that only changes a key's default or range keeps the description of its parent."""
+    fields = (
+        parent.model_fields.get(key)
+        for parent in model.__mro__
+        if is_model(parent) and parent is not BaseModel
+    )
+    return next((field.description for field in fields if field and field.description), None)
 
 
 def _one_line(text: str | None) -> str:
     return " ".join((text or "").split()).replace("|", r"\|")
 
 
-def _values(field: FieldInfo) -> str:
-    return _spelt(field.annotation) + _bounds(field.metadata)
+def _values(field: FieldInfo, link: Link) -> str:
+    return _spelt(field.annotation, link) + _bounds(field.metadata)
 
 
-def _spelt(annotation: Any) -> str:
+def _spelt(annotation: Any, link: Link) -> str:
     return " or ".join(
-        _form(bare(form)) + _bounds(getattr(form, "__metadata__", ())) for form in forms(annotation)
+        _form(bare(form), link) + _bounds(getattr(form, "__metadata__", ())) for form in forms(annotation)
     )
 
 
-def _form(form: Any) -> str:
+def _form(form: Any, link: Link) -> str:
     if is_model(form):
-        return _link(form)
+        return link(form)
     if get_origin(form) is Literal:
         return ", ".join(f"`{choice}`" for choice in get_args(form))
     if get_origin(form) in (tuple, list):
-        return f"list of {_spelt(get_args(form)[0])}"
+        return f"list of {_spelt(get_args(form)[0], link)}"
     if get_origin(form) is dict:
-        return f"names, each with {_spelt(get_args(form)[1])}"
+        return f"mapping of names to {_spelt(get_args(form)[1], link)}"
     return _WORDS.get(form.__name__, form.__name__.lower())
 
 

@@ -122,10 +122,17 @@ class World:
 
 
 def load_scenario(path: Written, overrides: Overrides = ()) -> LoadedScenario:
-    """Read and validate a scenario: a YAML file, or a dict of the same keys.
+    """Read a scenario and check its keys. The functions that take a scenario accept the result in place of a path.
 
-    `overrides` are `key.path=value` strings, or a mapping. In a dict or a mapping, a DataFrame, a GeoDataFrame, an
-    Inventory or a Catalog may stand in place of a file.
+    - `path`: a YAML file, or a dict with the same keys. The paths in a dict start from the current folder.
+    - `overrides`: changes to the scenario, as a dict such as `{"algorithm.preset": "epic"}` or as a list of
+      `key.path=value` strings. The key paths are those of `--set`.
+
+    In a dict or in overrides, data can stand in place of a file. A DataFrame is read as a CSV file, a GeoDataFrame
+    or GeoSeries as GeoJSON, an ObsPy Inventory as StationXML, and an ObsPy Catalog as QuakeML. `"sites": table` is
+    short for `"sites": {"file": table}`. A DataFrame's index counts as a column only if it has a name, and messages
+    count its header as line 1. Events with no id are called `event-1`, `event-2` and so on. The results keep a copy
+    of such data in `inputs/`, so that their `scenario.yaml` can be run again.
     """
     return read_scenario(path, overrides, [check_algorithm], need_files=True)
 

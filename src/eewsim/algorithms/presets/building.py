@@ -192,7 +192,9 @@ def _read(path: Path) -> dict[str, Any]:
             Problem(f"the preset file cannot be read: {cause}", "Check the file.", path)
         ) from error
     if not isinstance(keys, dict):
-        raise InputError(Problem("a preset file must hold keys and values", "See docs/presets.md.", path))
+        raise InputError(
+            Problem("a preset file must hold keys and values", "See docs/reference/presets.md.", path)
+        )
     return keys
 
 

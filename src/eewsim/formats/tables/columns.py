@@ -47,6 +47,8 @@ class Column:
     """A pattern for the words of headers that may mean this column, though not surely enough to be read."""
     looks: str = r"\W*\d"
     """A pattern for the start of its cells."""
+    meaning: str = ""
+    """For the reference page. A column without one is described with the column before it in its reader's list."""
 
     @cached_property
     def ranks(self) -> dict[str, int]:
@@ -124,6 +126,7 @@ LAT = Column(
     "st_latitude intptlat intptlat20 intptlat10 centroid_lat latitud latitudine breite breitengrad enlem "
     "lintang широта 緯度 纬度 北緯 위도 y point_y y_coord northing",
     angle=True,
+    meaning="Latitude, or a projected northing if `crs` is given.",
 )
 LON = Column(
     "lon",
@@ -132,39 +135,68 @@ LON = Column(
     "longitud longitudine länge laenge längengrad boylam bujur долгота 経度 經度 经度 東経 東經 경도 "
     "x point_x x_coord easting",
     angle=True,
+    meaning="Longitude, or a projected easting if `crs` is given.",
 )
-LAT_MINUTES = Column("lat_minutes", "lat_min latitude_min latitude_minutes latm")
+LAT_MINUTES = Column(
+    "lat_minutes",
+    "lat_min latitude_min latitude_minutes latm",
+    meaning="Minutes and seconds of arc, where they have columns of their own.",
+)
 LON_MINUTES = Column("lon_minutes", "lon_min long_min longitude_min longitude_minutes lonm")
 LAT_SECONDS = Column("lat_seconds", "lat_sec latitude_sec latitude_seconds")
 LON_SECONDS = Column("lon_seconds", "lon_sec long_sec longitude_sec longitude_seconds")
-NORTH_SOUTH = Column("north_south", "ns lat_ns lat_hem lat_hemisphere lat_dir")
+NORTH_SOUTH = Column(
+    "north_south",
+    "ns lat_ns lat_hem lat_hemisphere lat_dir",
+    meaning="The hemispheres, where they have columns of their own.",
+)
 EAST_WEST = Column("east_west", "ew we lon_ew lon_hem lon_hemisphere lon_dir")
-WKT = Column("wkt", "geometry geom the_geom wkt_geom")
+WKT = Column(
+    "wkt", "geometry geom the_geom wkt_geom", meaning="A geometry as well-known text, instead of coordinates."
+)
 POSITION = (LAT, LON, LAT_MINUTES, LON_MINUTES, LAT_SECONDS, LON_SECONDS, NORTH_SOUTH, EAST_WEST, WKT)
 
 VS30 = Column(
-    "vs30_m_s", "vs30 avs30 vs30_preferred preferred_vs30 vs30_measured", METRES_PER_SECOND, hint="vs ?30"
+    "vs30_m_s",
+    "vs30 avs30 vs30_preferred preferred_vs30 vs30_measured",
+    METRES_PER_SECOND,
+    hint="vs ?30",
+    meaning="Mean shear velocity of the top 30 m.",
 )
-NETWORK = Column("network", "net network_code network_cd net_code netwk knetwk red rete réseau netz")
+NETWORK = Column(
+    "network",
+    "net network_code network_cd net_code netwk knetwk red rete réseau netz",
+    meaning="The code of the station's network.",
+)
 CODE = Column(
     "code",
     "station_code sta_code station sta stn stat stacode kstnm site_code station_id station_cd sta_id site_id net_sta "
     "codigo codice estacion stazione istasyon kode 站碼 站码 測站代碼 台站代码 観測点コード "
     "id site station_name name site_name",
+    meaning="The station's code.",
 )
 LATENCY = Column(
     "latency_s",
     "latency median_latency data_latency mean_latency delay median_delay data_delay",
     SECONDS,
     hint="latenc|laten[zt]",
+    meaning="The station's measured latency.",
 )
 # An input that wants one of these is a catalogue, a velocity model or a file of faults.
 MAGNITUDE = Column(
-    "magnitude", "mag preferred_magnitude mw moment_magnitude magnitud magnitudo büyüklük 震级 規模 m"
+    "magnitude",
+    "mag preferred_magnitude mw moment_magnitude magnitud magnitudo büyüklük 震级 規模 m",
+    meaning="The magnitude. Required, unless one of another scale is given.",
 )
 VP = Column(
     "vp_km_s",
     "vp p_velocity p_wave_velocity velocity_p vel_p p_vel vp_top vpv alpha p velocity",
     KILOMETRES_PER_SECOND,
+    meaning="P-wave velocity. Required.",
 )
-DIP_DIRECTION = Column("dip_direction", "dip_dir dip_direct dip_azimuth dip_dir_deg", hint=r"dip ?(az|quad)")
+DIP_DIRECTION = Column(
+    "dip_direction",
+    "dip_dir dip_direct dip_azimuth dip_dir_deg",
+    hint=r"dip ?(az|quad)",
+    meaning="The direction of dip, in degrees or as `NW`. Default: to the right of the line, with a warning.",
+)

@@ -2,9 +2,14 @@ title: Four alarm levels from tau_c and Pd, for Tehran
 source: Sasani, Ghayamghamian & Ansari (2016), New magnitude scaling relation and algorithm for earthquake early warning in Tehran
 status: as published; the radius of a local alarm and the second station are ours
 notes: >-
-  `global` goes to everyone, `local` to everyone within 20 km of the station, and `government` only to users with
-  `audience: government`. The relations have no distance term, were fitted on M4.8-6.5 within 90 km, and expect a far
-  larger Pd than other regions' do, so they size most earthquakes too small. The levels do not depend on them.
+  Each station compares its Pd with 0.3 cm, and its product of tau_c and Pd with 1 cm·s. If both are passed, a `global`
+  alarm goes to everyone. If only Pd is, a `local` alarm goes to everyone within 20 km of the station. If only the
+  product is, the alarm goes only to users with `audience: government`. `shaking: {wide: {kind: source}}` limits the
+  first and the last of these to places where the predicted shaking calls for them.
+
+  The magnitude relations have no distance term, and were fitted on M4.8-6.5 within 90 km. They expect a far larger Pd
+  than other regions' relations do, so they underestimate most earthquakes: an M6.8 ends near M4.9. The alarm levels do
+  not depend on the magnitude, so leave `min_magnitude` low or unset.
 works_with: [waveform, statistical, arrivals]
 trigger: {kind: sta-lta, difference_weight: 3}
 measures:

@@ -2,10 +2,11 @@ title: A crowd of phones
 source: After MyShake (Kong, Martin-Short & Allen 2020) and Android's alerts (Allen et al. 2025, Science 389, 254)
 status: follows the idea, with MyShake's trigger thresholds and published envelopes
 notes: >-
-  It is meant for a `phones` group. A cell triggers once half of its still phones have, and at least three; three cells
-  raise an alert. Those numbers are ours. The magnitude is from the horizontal acceleration of Cua & Heaton (2007), which
-  saturates near M7. The centre knows how much buildings amplify, which flatters it. The everyday handling of phones,
-  and so their false alerts, is not simulated. On ordinary stations, each stands for a cell with a great many phones.
+  It is meant for a `phones` group. A cell triggers once half of its still phones have triggered, and at least three.
+  Three cells raise an alert. Those numbers are eewsim's own. The magnitude comes from the horizontal acceleration of
+  Cua & Heaton (2007), which saturates near M7. The centre knows how much buildings amplify the shaking, which flatters
+  the method. The everyday handling of phones is not simulated, and so neither are the false alerts that it causes. If
+  the network has ordinary stations, each is treated as a cell with very many phones.
 works_with: [waveform, arrivals]
 needs_waveforms_for: the moment at which shaking passes each phone's threshold
 trigger: {kind: crowd}

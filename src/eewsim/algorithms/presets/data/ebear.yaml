@@ -2,11 +2,13 @@ title: eBEAR, Taiwan's regional system
 source: Chen, Hsiao & Wu (2015), BSSA 105, 568
 status: as its public code has it, with our own locator
 notes: >-
-  A station reports once it has 2 s of data, and each new station gives a solution. It issues the third, and
-  updates only on a change of 0.5 in magnitude or 20 km. Solutions with a gap of
-  150 degrees are withheld until there are eleven stations. Magnitudes are local ones, calibrated on ML 4 to 6.5, and
-  the accelerometers' relation serves for every sensor. Its intercept, 5.067, is less the 0.3 that the code subtracts.
-  Stations more than 0.5 from the median are dropped, where eBEAR drops those beyond one standard deviation.
+  A station reports once it has 2 s of data, and each new station gives a new solution. The third solution is issued as
+  the alert. It is updated only when the magnitude changes by 0.5 or the epicentre by 20 km. A solution with an
+  azimuthal gap of 150 degrees or more is withheld until there are eleven stations.
+
+  Magnitudes are local ones, calibrated on ML 4 to 6.5, and the relation for accelerometers is used for every sensor.
+  Its intercept here is the published 5.067 minus the 0.3 that eBEAR's code subtracts. Stations more than 0.5 from the
+  median magnitude are dropped, whereas eBEAR drops those beyond one standard deviation.
 works_with: [waveform, statistical, arrivals]
 measures:
   pd_cm: {kind: peak, motion: displacement, window_s: 9}

@@ -2,9 +2,13 @@ title: ElarmS with tau_p alone, southern California
 source: Allen (2004), in The Many Facets of Seismic Risk, 15-24
 status: as published; the PGA law fitted to synthetics
 notes: >-
-  The paper shows its PGA law only as a figure, so ours is fitted by its two steps. Beyond 200 km and outside M3-7.3
-  it goes on with the scaling of BSSA14. Observed peaks then refit A0. Intensities follow Wald et al. (1999).
-  tau_p is left out where P hardly rises above the noise; the threshold is ours.
+  The magnitude comes from tau_p alone. One relation serves for small earthquakes, and another takes over above M4.5.
+  tau_p is used only where the P wave is 20 times the noise, because the period of noise would suggest a large
+  earthquake. That threshold is eewsim's own; the paper chose its records by eye.
+
+  The paper shows its PGA law only as a figure, so the law here was fitted by the paper's two-step procedure. Beyond 200
+  km and outside M3-7.3, it is extended with the scaling of BSSA14. Once S has passed three stations, the prediction is
+  scaled to their PGA. Intensity comes from PGA by Wald et al. (1999).
 works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_low_s: {kind: tau-p, lowpass_hz: 10, window_s: 2}

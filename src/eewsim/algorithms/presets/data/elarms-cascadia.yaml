@@ -2,9 +2,10 @@ title: ElarmS with tau_p alone, Pacific Northwest
 source: Lockman & Allen (2007), BSSA 97, 140
 status: published filters and windows; both relations fitted to synthetics
 notes: >-
-  The paper prints no coefficients, calls them similar to California's, and finds little sensitivity below M5.
-  Location and shaking are ours, and are meant for the crust: use `parker2020` under `shaking.model` for the slab.
-  tau_p is left out where P hardly rises above the noise; the threshold is ours.
+  The paper prints no coefficients. It calls them similar to California's, and finds little sensitivity to magnitude
+  below M5. The locator and the shaking model are eewsim's own, and suit crustal earthquakes. For earthquakes in the
+  slab, use `shaking: {model: {kind: parker2020, tectonic: intraslab}}`. tau_p is used only where the P wave is 20 times
+  the noise, a threshold that is eewsim's own.
 works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_low_s: {kind: tau-p, lowpass_hz: 10, window_s: 1}

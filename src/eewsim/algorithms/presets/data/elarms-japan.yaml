@@ -2,9 +2,9 @@ title: ElarmS with tau_p alone, Japan
 source: Lockman & Allen (2007), BSSA 97, 140
 status: magnitude as published; location and shaking are ours
 notes: >-
-  The first 2 s of P are ignored, so the first magnitude takes 3 s. The paper prints a smoothing of 0.999 with no
-  sample rate; `memory_s` is 1, as in operating code.
-  tau_p is left out where P hardly rises above the noise; the threshold is ours.
+  The first 2 s of the P wave are ignored, so the first magnitude takes 3 s. The paper prints a smoothing constant of
+  0.999 but no sample rate, so `memory_s` is 1, as in operating code. tau_p is used only where the P wave is 20 times
+  the noise, a threshold that is eewsim's own.
 works_with: [waveform, statistical, arrivals]
 measures:
   tau_p_low_s: {kind: tau-p, lowpass_hz: 5, blackout_s: 2, window_s: 3}

@@ -2,13 +2,18 @@ title: EPIC (ElarmS-3), ShakeAlert's point-source method
 source: Kuyuk et al. (2014), BSSA 104, 162; Chung, Henson & Allen (2019), SRL 90, 727
 status: as published, with the departures in its notes
 notes: >-
-  The values are those of a 2017 copy of the program; the operating version may differ. Pd is not low-passed, as in that copy.
-  The trigger's velocity is high-passed at 3 Hz, not 0.075 Hz, its dead time is 4 s, not 10 s, and each onset is timed
-  again on acceleration 0.3 s later: the published trigger puts one real onset in four more than 0.2 s off.
-  The horizontal-to-vertical ratio must pass within the first second, not in the first 0.02 s, and is not asked
-  of sensors as noisy as MEMS. The depth leaves 8 km only where six or more picks demand 40 km or more.
-  A station magnitude more than 1 from the median is left out. Locating, cancelling and telling a second earthquake from
-  the later waves of the first follow eewsim's own rules. The teleseism filter bank is left out, for want of its bounds.
+  The magnitude comes from Pd, and every trigger must pass a series of checks. The values are those of a 2017 copy of
+  the program, and the operating version may differ. As in that copy, Pd is not low-passed.
+
+  The published trigger puts one real onset in four more than 0.2 s off, so this one differs in three ways. Its velocity
+  is high-passed at 3 Hz instead of 0.075 Hz, its dead time is 4 s instead of 10 s, and each onset is timed again on
+  acceleration 0.3 s later. The check on the horizontal-to-vertical ratio must be passed within the first second instead
+  of the first 0.02 s, and is skipped for sensors as noisy as MEMS.
+
+  The depth is fixed at 8 km, unless six or more picks require 40 km or more. A station whose magnitude is more than 1
+  from the median is left out. eewsim's own rules locate the earthquake, cancel alerts, and tell a second earthquake
+  from the later waves of the first. The filter bank against teleseisms is left out, because its limits were not
+  available.
 trigger: {kind: sta-lta, motion: velocity, highpass_hz: 3, difference_weight: 3, sta_s: 0.05, lta_s: 5, ratio: 20, retime_s: 0.3}
 measures:
   pd_cm: {kind: peak, motion: displacement}

@@ -2,10 +2,13 @@ title: A line source matched to the map of PGA
 source: After FinDer, by Böse, Heaton & Hauksson (2012), GJI 191, 803; Böse et al. (2018), GJI 212, 725
 status: follows the method's idea
 notes: >-
-  Templates are matched at the stations, not as images. The position given is the middle of the line, not the epicentre.
-  Its templates are crustal lines. From M7, rectangles with the shaking of Parker et al. (2020) take over where they lie on a
-  subduction interface of Slab2 and fit about as well. They share their ground-motion models with the simulated earth,
-  which flatters it.
+  The stations' PGA is matched against templates of the shaking around line sources, so the magnitude does not saturate.
+  The match is made at the stations, and not between images as in FinDer. The position that it reports is the middle of
+  the line, and not the epicentre.
+
+  The templates are crustal lines. From M7, rectangles with the shaking of Parker et al. (2020) are used instead where
+  they lie on a subduction interface of Slab2 and fit about as well. `magnitude: {over_interface: null}` leaves those
+  out. The templates use the same ground-motion models as the simulated earth, which flatters the method.
 works_with: [waveform]
 needs_waveforms_for: the PGA at each station as it grows
 trigger: {kind: level, level_cm_s2: 3}

@@ -2,8 +2,9 @@ title: A regression on the first second of acceleration
 source: After Grecksch & Kümpel (1997), GJI 129, 113, as Lockman & Allen (2007) describe it
 status: follows the method's idea; fitted to synthetics
 notes: >-
-  Peak acceleration, spectral peak, frequency and rise time, as we define them, with a term for distance. One second
-  cannot tell large earthquakes apart, so it sizes them too small.
+  The magnitude is a regression on distance and on four measures of the first second: peak acceleration, spectral peak,
+  mean frequency and rise time. Their definitions are eewsim's own. One second of data cannot tell large earthquakes
+  apart, so it underestimates them.
 works_with: [waveform, arrivals]
 needs_waveforms_for: the spectrum and rise time of the first second
 measures:

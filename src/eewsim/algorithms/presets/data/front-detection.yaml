@@ -2,8 +2,9 @@ title: Front detection, by stations between the source and the city
 source: Espinosa-Aranda et al. (1995), SRL 66(6), 42; Cuéllar, Suárez & Espinosa-Aranda (2017), BSSA 107
 status: follows the method's idea; levels fitted to synthetics
 notes: >-
-  Each station sums the energy of P and S, and a second must confirm it. The levels are the median energies of an
-  M5.5 and an M6 at 25 km. Everyone is alerted. It has no magnitude, so `min_magnitude` is unused.
+  Each station sums the energy of the P and S waves, and an alert needs two stations to pass a level. The two levels are
+  the median energies of an M5.5 and an M6 at 25 km. Everyone is alerted. The method estimates no magnitude, so
+  `min_magnitude` is unused.
 works_with: [waveform]
 needs_waveforms_for: the energy of the shaking
 trigger: {kind: level, level_cm_s2: 3}

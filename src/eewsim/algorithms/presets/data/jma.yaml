@@ -2,12 +2,14 @@ title: The Japan Meteorological Agency's source-based method
 source: Odaka et al. (2003), BSSA 93, 526; Kamigaichi (2004), J. Japan Assoc. Earthq. Eng. 4(3), 134; Aketagawa et al. (2010)
 status: published magnitudes, partly unverified; B-Delta distance fitted to synthetics
 notes: >-
-  One station gives a forecast, which only users with `audience: government` get. The public gets warnings, which take
-  two stations and a predicted JMA intensity of 5-lower on soft ground, for which we assume a Vs30 of 300 m/s.
-  Each user's own threshold then sets the area. Magnitudes are JMA's own, Mj.
-  The whole-phase formula, the unit of amplitude and the switch between phases are unverified. Of the two published
-  whole-phase formulas, this is the earlier, which sizes real records better. The 6 s seismograph has
-  a damping of 0.71, not 0.55. Combine it with `plum` for JMA's system since 2018.
+  One station is enough for a forecast, which goes only to users with `audience: government`. The public gets only
+  warnings. A warning needs two stations and a predicted JMA intensity of 5-lower on soft ground, whose Vs30 is assumed
+  to be 300 m/s. Each user's own threshold then sets the area that is alerted.
+
+  Magnitudes are on JMA's own scale, Mj. The whole-phase formula, the unit of amplitude and the moment of switching from
+  the P formula are unverified. Of the two published whole-phase formulas this is the earlier, which fits real records
+  better. The simulated 6 s seismograph has a damping of 0.71 instead of 0.55. For JMA's system since 2018, run it
+  beside `plum` with `any_of`.
 works_with: [waveform, arrivals]
 needs_waveforms_for: the onset slope and the polarisation of P
 measures:

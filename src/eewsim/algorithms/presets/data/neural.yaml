@@ -2,8 +2,9 @@ title: A neural network on the first seconds of P
 source: After PreSEIS, by Böse, Wenzel & Erdik (2008), BSSA 98, 366
 status: follows the method's idea; fitted to synthetics
 notes: >-
-  PreSEIS is trained for one fixed network. This one sizes each station apart, so it serves any network, and the
-  epicentre comes from a grid search. It has learnt the simulator's own waveforms, which flatters it in a simulation.
+  PreSEIS is trained for one fixed network of stations. This neural network estimates a magnitude at each station
+  separately, so it suits any layout, and the epicentre comes from a grid search. It was trained on the simulator's own
+  waveforms, which flatters it in a simulation.
 works_with: [waveform, arrivals]
 needs_waveforms_for: the peaks and periods that its network reads
 measures:

@@ -2,9 +2,9 @@ title: PLUM, shaking from shaking
 source: Kodera et al. (2018), BSSA 108, 983
 status: as published, with a causal intensity filter and an alert level of our own
 notes: >-
-  Every place expects the highest intensity seen within 30 km, corrected for Vs30. It starts when a station sees JMA
-  intensity 4 and a second has triggered; the level becomes `warning` at 5-lower, where JMA starts.
-  It has no source, so `min_magnitude` is unused.
+  Every place is predicted to feel the highest intensity recorded within 30 km of it, corrected for Vs30. The first
+  alert needs one station at JMA intensity 4, and a second that has triggered. Its level becomes `warning` at 5-lower,
+  which is where JMA itself starts to alert. The method estimates no source, so `min_magnitude` is unused.
 works_with: [waveform]
 needs_waveforms_for: the intensity at each station as it grows
 trigger: {kind: level, level_cm_s2: 3}

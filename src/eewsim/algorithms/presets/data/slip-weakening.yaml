@@ -2,9 +2,10 @@ title: Magnitude from the slip-weakening distance, near the fault
 source: The idea that Sasani, Ghayamghamian & Ansari cite as their reference 14, which we have not seen
 status: follows the idea only; magnitude fitted to synthetics
 notes: >-
-  A station within 30 km of the epicentre sizes the earthquake from its horizontal displacement at the moment of its peak
-  velocity, once S has passed. Farther stations only help to locate it. Synthetic records hold the near field in a network
-  that runs this preset. Their ruptures have no law of friction, so the relation only says that larger earthquakes slip more.
+  A station within 30 km of the epicentre estimates the magnitude from its horizontal displacement at the moment of its
+  peak velocity, once S has passed. Farther stations only help to locate the earthquake. In a network that runs this
+  preset, the synthetic records include the near field. The simulated ruptures have no friction law, so the fitted
+  relation expresses only that larger earthquakes slip more.
 works_with: [waveform]
 needs_waveforms_for: the displacement at the moment of peak velocity
 measures:

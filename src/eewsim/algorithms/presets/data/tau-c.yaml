@@ -2,11 +2,17 @@ title: Magnitude as a confidence interval, from tau_c and tau_p
 source: Sokolov, Wenzel & Furumura (2009), Earth Planets Space 61, 1275
 status: tau_c as published; the tau_p line, a gate on weak motion, location and shaking are ours
 notes: >-
-  Displacement is high-passed once, as in the paper, so its tau_c is longer than the standard `tau_c3_s`.
-  `coverage` is the true one under the published scatter: what the paper labels 90% and 50% is 0.95 and 0.75.
-  `magnitude: {kind: printed-table}` gives its Table 4 as printed, and `decision: {bound: low}` alerts on a bound.
-  Lines are printed for 3 s only; other windows change sigma alone. The paper asks for the overlap with tau_p but
-  gives no line for it, so that of Tsang et al. (2007) is used.
+  The magnitude is a confidence interval, whose width depends on the number of stations and the seconds of data.
+  Displacement is high-passed only once, as in the paper, so this tau_c is longer than `tau_c3_s` in `measurements.csv`.
+  It is used only where the P wave is 30 times the noise.
+
+  `coverage` is the true probability under the published scatter: the paper's "90%" is 0.95, and its "50%" is 0.75. On
+  synthetic waveforms the interval covers less than that, because their tau_c saturates. The paper prints its lines for
+  a 3 s window only, so other windows change only sigma. It overlaps the interval with one from tau_p but gives no line
+  for tau_p, so that of Tsang et al. (2007) is used.
+
+  `magnitude: {measures: {tau_p_s: null}}` uses tau_c alone, and `magnitude: {kind: printed-table}` uses the paper's
+  Table 4 as printed. `decision: {bound: low}` alerts only when the lower limit reaches `min_magnitude`.
 works_with: [waveform, statistical, arrivals]
 measures:
   tau_c_s: {kind: tau-c, window_s: 3, highpass_once: true}

@@ -2,8 +2,9 @@ title: Istanbul's votes on acceleration or CAV
 source: Erdik et al. (2003), Bull. Earthq. Eng. 1, 157; Alcik et al. (2009), GRL 36, L00B05
 status: as published; the acceleration levels, the voting window and the CAV bracket are unverified
 notes: >-
-  Three stations must pass a level of either measure within 5 s; set one of `decision.thresholds` to null to use
-  the other alone. Everyone is alerted. It has no magnitude, so `min_magnitude` is unused.
+  Three stations must pass a level of acceleration, or a level of cumulative absolute velocity (CAV), within 5 s of each
+  other. To use only one of those measures, set the other to `null` under `decision.thresholds`. Everyone is alerted.
+  The method estimates no magnitude, so `min_magnitude` is unused.
 works_with: [waveform]
 needs_waveforms_for: the times at which shaking passes its levels
 trigger: {kind: level, level_cm_s2: 3}

@@ -1,0 +1,54 @@
+"""Settings of the site that `make docs` builds with Sphinx. The pages stay plain Markdown."""
+
+import json
+import re
+from pathlib import Path
+
+from eewsim.version import __version__
+
+project, release = "eewsim", __version__
+extensions = ["myst_parser"]
+source_suffix = {".md": "markdown", ".ipynb": "markdown"}
+exclude_patterns = ["**/.ipynb_checkpoints"]
+myst_heading_anchors = 4
+highlight_language = "text"
+smartquotes = False  # it would turn the dashes of a flag into one
+html_theme = "furo"
+html_title = f"eewsim {release}"
+html_show_copyright = html_copy_source = False
+
+NAVIGATION = {
+    "Start here": ["tutorial", "library"],
+    "How to": ["how-to/*"],
+    "The science": ["science/*"],
+    "Reference": ["reference/*"],
+    "More": ["*"],
+}
+"""Every page is listed once, in the first group that it fits, and in the order in which index.md links to it."""
+
+
+def with_navigation(app, name, source):
+    if name != "index":
+        return
+    linked = re.findall(r"\]\(([\w/-]+)\.", source[0])
+    left = [page for page in dict.fromkeys([*linked, *sorted(app.env.found_docs)]) if page != "index"]
+    for caption, patterns in NAVIGATION.items():
+        pages = [page for page in left if page in app.env.found_docs and any(map(Path(page).match, patterns))]
+        left = [page for page in left if page not in pages]
+        source[0] += "\n".join(
+            ["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""]
+        )
+
+
+def notebook_as_page(app, name, source):
+    path = Path(app.env.doc2path(name))
+    if path.suffix == ".ipynb":
+        cells = [(cell["cell_type"], "".join(cell["source"])) for cell in json.loads(source[0])["cells"]]
+        texts = [f"```python\n{text}\n```" if kind == "code" else text for kind, text in cells]
+        texts.insert(1, f"{{download}}`Download this notebook <{path.name}>`")
+        source[0] = "\n\n".join(texts)
+
+
+def setup(app):
+    app.connect("source-read", with_navigation)
+    app.connect("source-read", notebook_as_page)
