@@ -1,12 +1,11 @@
 """The manual stays short, its figures are the measured ones, and its bibliography is complete."""
 
 import re
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
 from doc_pages import MANUAL, ROOT, prose, read, tables
+from update_result_tables import bibliography_page
 
 MEASURED = tables("docs/reference/validation.md")
 QUOTED = tables("docs/science/validation.md")
@@ -109,16 +108,6 @@ def test_the_bibliography_has_all_that_is_cited():
     assert sorted(found for found in cited if found[0] not in authors.get(found[1], "")) == []
 
 
-@pytest.mark.slow
 def test_the_bibliography_is_current():
-    program = "import update_result_tables as t; print(t.bibliography_page(), end='')"
-    made = subprocess.run(
-        [sys.executable, "-X", "utf8", "-c", program],
-        cwd=ROOT / "tools",
-        capture_output=True,
-        encoding="utf-8",
-        check=True,
-    )
-    assert made.stdout == read("docs/reference/bibliography.md"), (
-        "run: python tools/update_result_tables.py bibliography"
-    )
+    remedy = "run: python tools/update_result_tables.py bibliography"
+    assert bibliography_page() == read("docs/reference/bibliography.md"), remedy

@@ -17,6 +17,8 @@ EARTHQUAKES = {"docs/how-to/calibrate.md": 14}
 """The pages that need more than two earthquakes in a group."""
 PLUG_IN = {"my_parts.py", "pyproject.toml", "iv2.yaml"}
 """tests/algorithms/test_presets_papers.py installs these files, and runs a study with them."""
+SYNOPSES = "docs/reference/commands.md"
+"""Its blocks are the usage lines that the program itself generates, with placeholders for arguments."""
 
 
 def is_program(block):
@@ -41,7 +43,7 @@ def run_command(arguments):
     assert main(arguments) == 0, f"eewsim {' '.join(arguments)}"
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [page for page in PAGES if page != SYNOPSES])
 def test_every_block_is_tested_or_says_why_not(page):
     found = blocks(page)
     assert [block.place for block in found if block.runs and not is_tested(block, found)] == []
