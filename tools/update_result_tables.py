@@ -38,6 +38,10 @@ adjusted to that figure or its data, and otherwise *blind*. "eewsim" is the mean
 their standard deviation. The rows of a log instead pool several draws of each earthquake, and their "Published"
 value is the logged one.
 
+The logs are those of the Virtual Seismologist in California, Switzerland and New Zealand (`vs-ca`, `vs-ch` and
+`vs-nz`), ShakeAlert's EPIC (`epic-ca`), Taiwan (`cwa-2014-19`) and Japan (`jma-large`). For a share of values
+within a range, "Published" is the share that a correct simulation would give.
+
 The records are of 22 earthquakes. The eight that only low-cost sensors recorded are left out of "Synthetic minus
 real"."""
 REPLAYS = """# Every preset on real earthquakes

@@ -37,7 +37,7 @@ def test_the_study_is_as_described(nepal):
         in TEXT
     )
     for design in nepal.designs:
-        assert f"| `{design.name}` | {len(design.stations)}, " in TEXT
+        assert f"| `{design.name}` | {len(design.stations)} stations, " in TEXT
         assert f"| {10 * yearly_cost(design, 10):,.0f} |" in TEXT
 
 
