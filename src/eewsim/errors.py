@@ -77,5 +77,5 @@ def did_you_mean(given: str, known: Iterable[str]) -> str:
     close = get_close_matches(given, names, n=1, cutoff=0.6)
     if close:
         return f"Did you mean {close[0]!r}?"
-    shown = ", ".join(names[:25]) + (", ..." if len(names) > 25 else "")
+    shown = ", ".join(names[:25]) + (f" and {len(names) - 25:,} more" if len(names) > 25 else "")
     return f"Use one of: {shown}." if names else "None is defined."

@@ -55,7 +55,7 @@ def test_a_sound_study_has_no_warning(tmp_path):
             "9 of 10 stations are delayed",
         ),
         (["delivery.latency_s=300"], "not milliseconds"),
-        (["algorithm.min_stations=11"], "has 10 stations, and elarms-2007 alerts only on 11"),
+        (["algorithm.min_stations=11"], "has 10 stations, and elarms-2007 needs 11"),
         (["earthquakes.0.magnitude=8"], "the magnitude relation of elarms-2007 holds for"),
         (["earthquakes.0.magnitude=2.5"], "Boore et al. (2014) holds for M 3 to 8.5"),
         (["algorithm.min_magnitude=6.5"], "above every earthquake"),

@@ -84,13 +84,13 @@ def test_the_answer_gives_the_summarys_figures(compared):
     assert found["Which design is better?"].startswith("“fast” warns more people in time than “slow”.")
     assert "6.0 s sooner" in found["Which design is better?"]
     assert "not estimated" in found["Is the magnitude right?"]
-    assert "not simulated" in found["How often does it cry wolf?"]
+    assert "not simulated" in found["How often is an alert false?"]
 
 
 def test_too_few_earthquakes_name_no_winner(tmp_path):
     run = two_designs(tmp_path, 0.5, earthquakes=[quakes(3, 6.5, 7.2)])
     assert answers(run)["Which design is better?"].startswith("This run does not resolve")
-    assert "Few earthquakes carry the weight" in said(run, tmp_path)
+    assert "A few of the earthquakes dominate" in said(run, tmp_path)
     assert "too few earthquakes to give an interval" in said(run, tmp_path)
 
 

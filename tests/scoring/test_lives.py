@@ -152,7 +152,7 @@ def test_deaths_a_year_and_the_cost_of_each_one_avoided(iran):
 def test_the_report_gives_pager_s_uncertainty_and_whose_curve_it_is(iran):
     facts = Facts(eewsim.open_run(iran.path))
     said = dict(answer.points(facts))["What is at stake?"]
-    assert "PAGER's scatter" in said
+    assert "the uncertainty of the USGS's PAGER model" in said
     assert "scenario's own curve" in said
     assert not any("far too low" in line for line in lives.cautions(iran))
     assert any("factor of 25" in line for line in answer.cautions(facts))

@@ -11,7 +11,8 @@ def ceiling_cautions(run: Run) -> list[str]:
     flags = events["at_ceiling"].dropna().astype(bool).groupby(events["network"], sort=False)
     return [
         f"In {own.sum():,} of the {own.size:,} alerts of “{name}”, the final magnitude is at or above the largest "
-        "that its method is made for (at_ceiling in events.csv). It says only that the earthquake is large."
+        "for which its method is valid, so the earthquake may well be larger than estimated. "
+        "See at_ceiling in events.csv."
         for name, own in flags
         if own.any()
     ]
@@ -22,12 +23,13 @@ def ideal_notes(run: Run) -> list[str]:
     notes = []
     for name in (d.name for d in run.world.designs if is_ideal(d.algorithm, run.world.signals)):
         share = run.summary["networks"][name].get("timely_share")
-        warns = "" if share is None else f" It warns {share:.0%} in time."
+        warns = "" if share is None else f" It warns {share:.0%} of strongly shaken people in time."
         if run.world.signals == "arrivals":
             warns += " The others may beat it, since `signals: arrivals` tells them the final magnitude." * (
                 len(run.networks) > 1
             )
         notes.append(
-            f"{name} is a ceiling, and is not ranked: it knows the rupture so far, with no station.{warns}"
+            f"{name} is an upper bound, and is not ranked: it needs no stations, and is told the true rupture "
+            f"as it grows.{warns}"
         )
     return notes

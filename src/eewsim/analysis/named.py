@@ -10,8 +10,13 @@ from eewsim.results.stored import Run
 
 EVENT_TITLES = ("alerted", "first alert", "final magnitude", "people in time")
 SITE_TITLES = ("intensity", "shaken in", "alerted in", "chance in time", "warning", "before S")
-RANGE_NOTE = "Figures are medians, and brackets hold at least 8 in 10 draws; a chance has its 95% interval."
-ONE_DRAW_NOTE = "One draw is one of many ways that an earthquake could go: give it `draws: 20` for a range."
+RANGE_NOTE = (
+    "Figures are medians over the draws. The range in brackets holds at least 8 in 10 draws or, for a chance, "
+    "is its 95% interval."
+)
+ONE_DRAW_NOTE = (
+    "A single draw is only one of many ways that an earthquake could go. Give it `draws: 20` for a range."
+)
 NOT_ALERTED = "not alerted"
 
 

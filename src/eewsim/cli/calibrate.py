@@ -85,10 +85,15 @@ def calibrate(
     ]
     columns = ("measure", "a", "b", "c", "earthquakes", "error", "one station", "in preset")
     console.table(columns, rows, "M = a log(measure) + b log(epicentral km) + c, with 95% limits")
-    lines = ["Errors are mean absolute, on each earthquake left out in turn.", *found.notes]
+    lines = [
+        "Errors are mean absolute errors in magnitude. Each earthquake is scored by a fit that left it out.",
+        *found.notes,
+    ]
     for measure, flat in found.stations[found.stations["scaling"] == "none"].groupby("measure", sort=False):
         more = f" and {len(flat) - MOST_NAMES} more" * (len(flat) > MOST_NAMES)
-        lines.append(f"No scaling in {measure} at {', '.join(flat['station'].head(MOST_NAMES))}{more}.")
+        lines.append(
+            f"{measure} hardly grows with magnitude at {', '.join(flat['station'].head(MOST_NAMES))}{more}."
+        )
     offer = (
         "; use it with"
         if is_shown_better(found.scores)

@@ -17,7 +17,7 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
     overrides: console.Overrides = None,
 ) -> None:
-    """Check a scenario for mistakes, and show what was read from each of its files."""
+    """Check a scenario, and show how its files were read."""
     from eewsim.execution import checking
     from eewsim.world.world import load_scenario
 

@@ -55,7 +55,7 @@ def compare(
     ] = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Rank network designs on the same earthquakes, with 95% intervals.
+    """Rank network designs, with 95% intervals.
 
     The results go to outputs/<name>-comparison unless you give -o.
     """
@@ -98,6 +98,11 @@ def _show_ranking(comparison: "Comparison") -> None:
     ]
     by = "people warned in time" if comparison.ranked_by == "timely_share" else "alert time"
     console.table(("rank", "network", *(label for label, _ in shown.values())), rows, f"Designs by {by}")
+    if "worst_tenth_alert_s" in shown:
+        console.out.print(
+            "Worst tenth is the time within which nine in ten damaging earthquakes are alerted. M error and "
+            "location are median errors."
+        )
     others = ranking[ranking["network"] != comparison.baseline]
     lines = [
         f"{said} {doubts}".strip() for said, doubts in zip(others["sentence"], others["doubts"], strict=True)
@@ -155,7 +160,7 @@ def _show_failures(comparison: "Comparison") -> None:
     ]
     if rows:
         console.out.print()
-        columns = ("fails", "fewer warned", "more missed", "mean delay", "worst delay")
+        columns = ("if this fails", "fewer warned", "more missed", "mean delay", "worst delay")
         console.table(columns, rows, f"The worst single failures in {comparison.baseline}")
 
 

@@ -15,7 +15,7 @@ def presets(
         str | None, typer.Argument(metavar="[NAME]", help="Print this preset's YAML, to read or to copy.")
     ] = None,
 ) -> None:
-    """List the built-in warning methods, with the source of each and how closely it is followed."""
+    """List the built-in warning methods, with their sources."""
     from eewsim.algorithms.presets.building import FOLDER, build_systems, preset_names
     from eewsim.errors import did_you_mean, refuse
     from eewsim.scenario.schema.algorithm import DEFAULT_PRESET

@@ -11,7 +11,7 @@ from eewsim.cli import console
 def report(
     folder: Annotated[Path, typer.Argument(metavar="RUN_DIR", help="The folder of a run or a replay.")],
 ) -> None:
-    """Build report.html again, with its maps and figures, from a stored run."""
+    """Build the report and maps of a stored run again."""
     from eewsim.api.reporting import write_report
 
     with console.progress("Drawing") as progress:

@@ -50,7 +50,7 @@ def run(
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Simulate a scenario's networks, and write tables, maps and a report.
+    """Simulate a scenario, and write tables, maps and a report.
 
     The results go to outputs/<name> unless you give -o.
     """
@@ -110,7 +110,9 @@ def show_results(stored: "Run") -> None:
     console.table(titles, rows, stored.summary["name"])
     if any(figures["alerted"] > 1 for figures in networks.values()):
         console.out.print(
-            "Times and errors count each alerted earthquake once; `compare` weights them by rate."
+            "Median alert is the time from origin to first alert, and M error the mean absolute error of "
+            "the final magnitude.\nTimes and errors count each alerted earthquake once; `compare` weights them by rate. "
+            "Warned in time is a share of the strongly shaken people."
         )
     if precision := stored.summary.get("precision"):
         console.out.print(precision["note"])
@@ -178,10 +180,14 @@ def _show_sites(stored: "Run") -> None:
         for f in figures[:MOST_ROWS]
     ]
     if rows:
-        titles = ("network", "site", "shaken by", "in time", "warning", "before S, when alerted")
+        titles = ("network", "site", "strong earthquakes", "in time", "warning", "before S, when alerted")
         more = f" (the first {MOST_ROWS})" * (len(figures) > MOST_ROWS)
         console.out.print()
-        console.table(titles, rows, f"Earthquakes at each site, with shares and medians by rate{more}")
+        console.table(titles, rows, f"Warning at each site{more}")
+        console.out.print(
+            "In time and warning are the share and the median over the earthquakes that shake the site strongly, "
+            "weighted by rate."
+        )
 
 
 def _show_lives(stored: "Run") -> None:
@@ -225,5 +231,5 @@ def show_named(stored: "Run") -> None:
     notes = [named.RANGE_NOTE] * (max(counts) > 1) + [named.ONE_DRAW_NOTE] * (min(counts) == 1)
     rates = events.set_index("event_id")["annual_rate"]
     if rates.any() and not rates[list(draws)].all():
-        notes.append("Named events with no annual_rate weigh nothing in the shares over all earthquakes.")
+        notes.append("Named events with no annual_rate do not count in the shares over all earthquakes.")
     console.out.print("\n".join(notes))

@@ -11,7 +11,7 @@ def schema(
         bool, typer.Option("--markdown", help="Print the scenario reference as Markdown instead.")
     ] = False,
 ) -> None:
-    """Print the JSON Schema of a scenario, with which an editor can complete and check its keys."""
+    """Print the JSON Schema of a scenario, for editors."""
     from eewsim.scenario.reference import json_schema, reference_page
 
     print(reference_page() if markdown else json.dumps(json_schema(), indent=2))

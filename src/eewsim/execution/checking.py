@@ -116,7 +116,7 @@ def notes_for(world: World) -> list[str]:
                 notes.append(f"Algorithm {system.name}: {system.status.rstrip('.')}.")
                 if system.geodetic and not design.gnss:
                     notes.append(
-                        f"Network {design.name} has no GNSS stations, so {system.name} does without."
+                        f"Network {design.name} has no GNSS stations, so {system.name} uses only its seismic magnitude."
                     )
                 if system.min_magnitude is not None and system.magnitude is None:
                     notes.append(

@@ -205,7 +205,7 @@ def _sensors(design: Design, world: World) -> Iterator[Problem]:
         yield Problem(cause, "Disregard this network's false alerts.", place=_key(design))
     for system in () if has_phones else build_systems(design.algorithm, world.signals):
         if isinstance(system.trigger, CrowdTrigger):
-            cause = f"has no phones, so {system.name} takes each station for a great crowd of them"
+            cause = f"has no phones, so {system.name} treats each station as a large crowd of phones"
             yield Problem(cause, "Use a group of `kind: phones`.", place=_key(design))
 
 
@@ -246,7 +246,7 @@ def _algorithm(design: Design, world: World, quakes: list[Earthquake]) -> Iterat
     follows_rupture = any(isinstance(system.magnitude, LineSource) for system in systems)
     for system in systems:
         if seismic < system.min_stations:
-            cause = f"has {seismic} stations, and {system.name} alerts only on {system.min_stations}"
+            cause = f"has {seismic} stations, and {system.name} needs {system.min_stations}"
             yield Problem(cause, "Add stations, or lower min_stations.", place=f"networks.{design.name}")
         if world.signals == "arrivals" or not quakes:
             continue

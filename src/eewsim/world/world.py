@@ -173,7 +173,7 @@ def build_world(loaded: LoadedScenario) -> World:
         designs = all_designs(loaded, Builder(clip, region, people, provenance), provenance)
     if scenario.precision and scenario.population == "none":
         with provenance.part("precision"):
-            cause = "is that of the share of people warned in time, and there is no population"
+            cause = "applies to the share of people warned in time, but the scenario has no population"
             raise provenance.refusal(("precision",), cause, "Remove it, or give a `population`.")
     dates = event_dates(groups, designs, len(quakes), provenance)
     provenance.raise_problems()

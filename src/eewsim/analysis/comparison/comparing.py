@@ -217,7 +217,7 @@ class Comparison:
     def _warnings(self, baseline: Results) -> Iterator[Problem]:
         for results in self.designs:
             if results.sample is not baseline.sample:
-                cause = f"has other earthquakes than {baseline.run.path}, so the comparison is unpaired and less sharp"
+                cause = f"has other earthquakes than {baseline.run.path}, so the comparison is unpaired and less sure"
                 remedy = "Use the same `seed` and `earthquakes`, or put the networks in one scenario."
                 yield Problem(cause, remedy, results.run.path)
         for run in dict.fromkeys(results.run for results in self.designs if results.run is not baseline.run):
@@ -230,7 +230,7 @@ class Comparison:
         rows, counted = self._rows[self.baseline], ""
         if any((results.magnitude < self.least_magnitude).any() for results in self.designs):
             counted = f" Times and errors leave out earthquakes below min_magnitude {self.least_magnitude:g}."
-        yield f"Earthquakes are weighted by their rates. In medians, a miss ranks behind any alert.{counted}"
+        yield f"Earthquakes are weighted by their rates. In medians, a miss counts as worse than any alert.{counted}"
         labels = {"median_alert_s": "alert times", "timely_share": "people warned"}
         effective = {label: rows[m]["effective_earthquakes"] for m, label in labels.items() if m in rows}
         if effective:
@@ -239,14 +239,14 @@ class Comparison:
             advice = " Intervals from so few are rough: raise `count`, or ask for a `precision`." * (
                 min(effective.values()) < FEW_EFFECTIVE
             )
-            yield f"Effective earthquakes, of {total:,}: {worth}.{advice}"
+            yield f"Earthquakes: {total:,}. Allowing for their weights, they count as {worth}.{advice}"
         if any(r.sample.earthquakes < r.magnitude.size for r in self.designs):
             yield "The draws of a named event count as one earthquake; named_events.csv has each event's own range."
         if any(results.run.world.scenario.ground == "fixed" for results in self.designs):
             yield FIXED_GROUND_NOTE
         for run in dict.fromkeys(results.run for results in self.designs):
             for name in sorted(set(run.networks) - set(real_networks(run))):
-                yield f"{name} is the ideal ceiling, and is not ranked; outcome_totals.csv has its figures."
+                yield f"{name} is an upper bound, and is not ranked; outcome_totals.csv has its figures."
         compared, sites = max((len(r.warning_s), len(r.run.world.sites)) for r in self.designs)
         if 0 < compared < sites:
             yield f"Warning is compared at the first {compared} of {sites:,} sites."

@@ -158,11 +158,12 @@ def _counted(mapped_run: MappedRun) -> tuple[pd.DataFrame, str]:
 
 
 def _caveat(fewest: int, effective: Floats) -> str:
-    rule = f"It needs {fewest} of them, and {FEWEST_EFFECTIVE:g} in effect given their unequal rates."
+    rule = f"It needs {fewest} of them, worth at least {FEWEST_EFFECTIVE:g} equally weighted ones."
     if not effective.size or np.median(effective) >= STEADY:
         return rule
     return (
-        f"{rule} Most have only {np.median(effective):.0f} or so in effect, so patches follow single earthquakes. "
+        f"{rule} Most places have the worth of only about {np.median(effective):.0f}, "
+        "so single earthquakes show as patches. "
         "Set precision in the scenario for a steadier map."
     )
 
@@ -222,7 +223,7 @@ def _layers(mapped_run: MappedRun, network: str, grid: Grid, outlook: Outlook, b
             100 * outlook.timely_share,
             FEWEST,
             1.645 * np.sqrt(2) * outlook.timely_error <= REPEATS_WITHIN,
-            doubt=f"Not known to {100 * REPEATS_WITHIN:g} points",
+            doubt=f"Uncertain by over {100 * REPEATS_WITHIN:g} points",
             title="Chance of a timely alert",
             quantity="timely_percent",
             label=f"Chance of an alert {ahead}before shaking passes {threshold} (%)",

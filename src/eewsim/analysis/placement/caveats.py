@@ -29,7 +29,10 @@ def note_method(request: Request, redrawing: Redrawing, evaluator: Evaluator, un
             "such as the random and gap-filling ones, or the first few stations alone."
         )
     elif request.world.signals != "arrivals":
-        note("With no pilot, the quick model takes every estimate for true, and may promise far too much.")
+        note(
+            "With no pilot run, the quick model assumes that every location and magnitude is right, "
+            "so it may promise far too much."
+        )
     if evaluator.benefits.goal.objective == "casualties":
         note(
             "Likely victims are the deaths that PAGER's curves expect with no warning. The share warned is a ceiling: "

@@ -77,6 +77,8 @@ def choose(request: Request, evaluator: Evaluator, start: Sequence[int] = ()) ->
             None
         )
     if len(chosen) < request.add:
-        cause = f"only {len(chosen)} of the {request.add} stations were found room at min_spacing_km"
+        cause = (
+            f"only {len(chosen)} of the {request.add} stations could be placed while keeping min_spacing_km"
+        )
         request.provenance.warnings[Problem(cause, "Lower it, or give more candidates.")] = None
     return chosen

@@ -48,7 +48,7 @@ def failure_benefits(world: World) -> tuple[Benefits, str]:
             quakes, source = redrawing.draw("failures", EARTHQUAKES), "drawn from the scenario's sources"
     if not quakes:
         quakes, source = _own(world), "of the run, with no sources to draw more from"
-    note = f"The loss from failures is from P arrivals and typical delays, on {len(quakes):,} earthquakes {source}."
+    note = f"Failures are scored by P arrivals and typical delays, on {len(quakes):,} earthquakes {source}."
     return Benefits(world, quakes, goal), note
 
 

@@ -48,7 +48,7 @@ def unknown_country(name: str) -> tuple[str, str]:
     close = get_close_matches(wanted, [known for known in names if len(known) > 3], n=1, cutoff=0.7)
     codes = _AMBIGUOUS.get(wanted) or [names[known] for known in close]
     guess = f"Did you mean {' or '.join(repr(country_name(code)) for code in codes)}? " if codes else ""
-    return f"no one country is known as {name!r}", f"{guess}An ISO code, such as NP, will always do."
+    return f"no one country is known as {name!r}", f"{guess}You can also give an ISO code, such as NP."
 
 
 def country_name(code: str) -> str:

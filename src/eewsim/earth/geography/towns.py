@@ -55,7 +55,7 @@ def find_town(name: str) -> pd.Series:
     else:
         known = get_close_matches((town or name).strip().title(), _names()[:20_000], n=1, cutoff=0.75)
     guess = f"Did you mean {' or '.join(map(repr, dict.fromkeys(known)))}? " if known else ""
-    raise refuse(f"No town is known as {name!r}", f"{guess}A latitude and longitude will always do.")
+    raise refuse(f"No town is known as {name!r}", f"{guess}You can also give --at LAT LON.")
 
 
 def city_radius_km(population: Any) -> Floats:

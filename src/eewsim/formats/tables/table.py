@@ -121,7 +121,7 @@ class Table:
         )
         raise self.account.refusal(
             f"The file has no {what}: found no column for {' or '.join(missing)}. {has}",
-            f"If it has, say where with `columns: {{{example}}}`.{otherwise}",
+            f"If they are there, say where with `columns: {{{example}}}`.{otherwise}",
         )
 
     def raw(self, column: Column) -> Sequence[str]:
@@ -149,7 +149,7 @@ class Table:
 
     def refuse_any(self, column: Column, wrong: Bools, cause: str, remedy: str = "Correct it.") -> None:
         if wrong.any():
-            more = f" (so in {wrong.sum():,} rows)" if wrong.sum() > 1 else ""
+            more = f" ({wrong.sum():,} rows have this problem)" if wrong.sum() > 1 else ""
             raise self.refusal(column, int(wrong.argmax()), cause + more, remedy)
 
     def checked(

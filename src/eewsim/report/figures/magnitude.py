@@ -23,7 +23,7 @@ FEWEST = 3
 """Earthquakes that a band of magnitude, or a curve against time, needs."""
 MOST_TOLD = 4
 _ERROR = "Mean absolute error (magnitude units)"
-_SHADING = "Shading is the 95% interval, where there are earthquakes enough."
+_SHADING = "Shading is the 95% interval, where there are enough earthquakes."
 
 
 def magnitude_plots(mapped_run: MappedRun, networks: Sequence[str]) -> list[Plot]:
@@ -132,8 +132,8 @@ def _windows(mapped_run: MappedRun, errors: MagnitudeErrors, networks: list[str]
     told = " and ".join(f"{apart_s[name]:.1f} s in {name}" for name in cut[:MOST_TOLD] if name in apart_s)
     return (
         f" A station's window ends at S, which at the nearest station typically follows P by {told}. Nearer stations "
-        "so see less of the rupture, and a denser network can err more at the same count, "
-        "though it has that count sooner."
+        "therefore see less of the rupture. A denser network can thus have the larger error for the same number of "
+        "stations, although it reaches that number sooner."
     )
 
 

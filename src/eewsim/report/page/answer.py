@@ -49,7 +49,7 @@ def points(facts: Facts) -> list[Point]:
         Point("Who is warned in time?", _who(facts)),
         Point("What is at stake?", _stakes(facts)),
         Point("Is the magnitude right?", _magnitude(facts)),
-        Point("How often does it cry wolf?", _false_alerts(facts)),
+        Point("How often is an alert false?", _false_alerts(facts)),
         Point("Which design is better?", _which(facts)),
     ]
     if facts.comparison and len(facts.told) == 1:
@@ -73,12 +73,12 @@ def cautions(facts: Facts) -> Iterator[str]:
         )
     effective = min((row["effective_earthquakes"] for row in facts.totals.values()), default=0.0)
     if count == 1:
-        yield "This is one earthquake. Another, or the same with other luck, would give other figures."
+        yield "This is one earthquake. Another, or another draw of the same one, would give other figures."
     elif len(facts.mapped_run.first_draws(facts.events)) == 1:
         yield f"These are {count:,} draws of one earthquake. Another earthquake would give other figures."
     elif 0 < effective < FEW_EFFECTIVE:
         yield (
-            f"Few earthquakes carry the weight: for the people warned, these {count:,} count as about "
+            f"A few of the earthquakes dominate the figures for people warned, so these {count:,} count as about "
             f"{effective:.0f}. Those figures and their intervals are rough; simulate more before deciding."
         )
     if count and (instant := list(_instant(facts))):
@@ -151,7 +151,8 @@ def _how_soon(facts: Facts) -> str:
     elif min(alerted.values()) == count:
         text += " Every earthquake raises an alert."
     else:
-        text += f" That is of those alerted: {_each(facts, lambda name: f'{alerted[name]:,} of {count:,}')}."
+        how_many = _each(facts, lambda name: f"{alerted[name]:,} of {count:,}")
+        text += f" These figures are for the earthquakes that raise an alert: {how_many}."
     cancelled = {name: int(facts.mapped_run.events(name)["cancelled_s"].notna().sum()) for name in facts.told}
     if any(cancelled.values()):
         text += f" The alert is later cancelled for {_each(facts, lambda n: counted(cancelled[n], 'earthquake'))}."
@@ -213,7 +214,7 @@ def _lives(facts: Facts) -> str:
         f"be warned at least {first['warning_s']:g}\xa0s ahead{', depending on the design' * (len(rows) > 1)}."
     )
     if not known(first["deaths_avoided"]):
-        return f"{text} How many a warning saves is not known; the scenario gives no curve of protection."
+        return f"{text} How many a warning saves is not known, since the scenario gives no protection curve."
     text += (
         f" By the scenario's own curve of protection, {span('deaths_avoided', lives.deaths_words)} are saved"
     )
@@ -237,7 +238,7 @@ def _magnitude(facts: Facts) -> str:
         return f"The earthquake is of M{size}. The last estimate is {final}."
     large, limit = facts.events["magnitude"].to_numpy() >= LARGE_MAGNITUDE, f"M{LARGE_MAGNITUDE:g}"
     biases = [_bias(facts, ~large, f"below {limit}"), _bias(facts, large, f"from {limit} up")]
-    text = f"The last estimate is off, on average, by {errors}."
+    text = f"The last estimate is off by {errors}, on average."
     if any(biases):
         text += f" It runs {', and '.join(filter(None, biases))}."
     return f"{text} For the largest earthquake, of M{size}{_if_distant(facts, largest)}, it is {final}."

@@ -45,12 +45,14 @@ def setting(facts: Facts) -> Iterator[tuple[str, str]]:
     if len(facts.events) and not mapped_run.replayed:
         weights = "with rates per year" if summary["absolute_rates"] else "with relative weights and no rates"
         yield "Earthquakes", f"{len(facts.events):,}, {weights}. Seed {world.seed}."
-    velocity = world.scenario.velocity
+    velocity, error_s = world.scenario.velocity, world.scenario.centre_time_error_s
     model = f"The {velocity} model" if isinstance(velocity, str) else "The scenario's own model"
     if world.centre_velocity != world.velocity:
         other = " The centre locates with another."
     elif mapped_run.replayed or world.signals == "arrivals":
         other = ""
+    elif world.scenario.travel_time_error_scale if error_s is None else error_s:
+        other = " The centre uses the same model. Errors in the picks' times stand for the structure that it lacks."
     else:
         other = " The centre knows it exactly, so it locates earthquakes better than a real one would."
     yield "Wave speeds", f"{model}, which varies with depth alone.{other}"

@@ -131,10 +131,10 @@ def _shortfalls(facts: Facts, name: str) -> str:
         return ""
     missed = f"Misses {percent(row[DAMAGING_MISSED]) if row[DAMAGING_MISSED] else 'none'} of the damaging earthquakes"
     if not row[DAMAGING_MISSED] and known(row["largest_missed_magnitude"]):
-        missed = f"Misses a named M{row['largest_missed_magnitude']:.1f}"
+        missed = f"Misses a named event of M{row['largest_missed_magnitude']:.1f}"
     tenth = (
-        f"is alerted after {number(row[WORST_TENTH], 1, 's')} or more"
+        f"nine in ten are alerted within {number(row[WORST_TENTH], 1, 's')}"
         if known(row[WORST_TENTH])
-        else "gets no alert"
+        else "a tenth or more get no alert"
     )
-    return f"{missed}; the worst tenth {tenth}."
+    return f"{missed}; {tenth}."

@@ -99,7 +99,7 @@ def toll_words(total: Mapping[str, Any]) -> str:
     if deaths * factor < 1:
         return f"fewer than one person {per(total)}{average}"
     return (
-        f"about {deaths_words(deaths)} people {per(total)}{average}; PAGER's scatter would allow "
+        f"about {deaths_words(deaths)} people {per(total)}{average}; the uncertainty of the USGS's PAGER model allows "
         f"{deaths_words(deaths / factor)} to {deaths_words(deaths * factor)}"
     )
 
@@ -112,8 +112,8 @@ def cautions(run: Run) -> Iterator[str]:
     sampled = len(run.world.named.draws) < len(run.world.scenario.earthquakes)
     few = sampled and first["effective_earthquakes"] < FEW_EFFECTIVE
     yield (
-        f"Deaths are rough: by PAGER's own scatter, one real toll in five is off by more than a factor of "
-        f"{first['deaths_factor']:.0f}, and no interval includes that."
+        f"Deaths are rough: one real toll in five differs from the PAGER model's by more than a factor of "
+        f"{first['deaths_factor']:.0f}. The intervals do not include this."
         + " They also rest on a few of the earthquakes; simulate more."
         * bool(few)
     )
@@ -157,7 +157,7 @@ def total_table(run: Run) -> Table | None:
         for row in rows
     ]
     note = "Brackets hold 95% intervals for the choice of earthquakes alone."
-    note += " In time is the user's needs_s, or else 5 s." * (len(steps_s) > 1)
+    note += " A warning is in time if it gives the user's needs_s, or 5 s if that is 0." * (len(steps_s) > 1)
     note += " Deaths avoided follow the scenario's own curve of protection." * ("Avoided" in columns)
     note += " Costs are those of sensors, links and cables, with no centre, delivery or discounting." * (
         "Cost for each" in columns
@@ -174,7 +174,9 @@ def warning_table(run: Run) -> Table | None:
     table = table[(table["user"] == next(iter(run.world.users))) & table["warning_s"].isin(_SHOWN_S)]
     rows = [[str(name), *map(percent, own["share"])] for name, own in table.groupby("network", sort=False)]
     head = ["Network", *(f"{seconds} s" if seconds else "Any" for seconds in _SHOWN_S)]
-    note = "Warning runs until shaking passes the user's threshold. Buildings that fall do so later."
+    note = (
+        "Warning runs until shaking passes the user's threshold. Any collapse of buildings comes after that."
+    )
     caption = "Share of deaths among people warned at least this far ahead"
     return Table(caption, head, rows, note=note, file="deaths_by_warning.csv") if rows else None
 
@@ -209,8 +211,8 @@ def named_table(run: Run) -> Table | None:
         "Avoided",
     ]
     note = (
-        "Figures are medians, and brackets hold at least 8 in 10 draws. PAGER's range, about the median, holds "
-        "8 in 10 real tolls."
+        "Figures are medians, and each range in brackets holds at least 8 in 10 draws. "
+        "PAGER's range is where 8 in 10 real tolls would lie."
     )
     head = head[: 3 + len(columns)]
     return Table("Deaths in named events", head, lines, 2, note, "named_events.csv") if lines else None

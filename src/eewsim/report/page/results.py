@@ -107,10 +107,11 @@ def people(facts: Facts) -> Table | None:
 def unwarned(facts: Facts) -> Table | None:
     rows = [[name, *(bounded(row, cause, percent) for cause in WHY)] for name, row in facts.unwarned.items()]
     note = (
-        "The yardstick is an ideal system that knows the rupture so far, at once, and uses the same alert threshold. "
-        "Even it fails people near the source, and those whose ground shakes harder than predicted. Delay is the time "
-        "for waves to reach the stations, and for links, processing and delivery. The estimate is the rest: "
-        "a magnitude that is too low or comes slowly, a wrong place, or no alert. "
+        "The network is compared with an ideal system that is told the true rupture as it grows, and that uses the "
+        "same alert threshold. Even that system cannot warn people near the source, or those whose ground shakes "
+        "harder than predicted. The network loses more people to its delay: the time for waves to reach the "
+        "stations, and for links, processing and delivery. It loses the rest to its estimate: a magnitude that is "
+        "too low or grows too slowly, a wrong location, or no alert at all. "
         "Brackets hold 95% intervals; a figure without one rests on very few earthquakes."
     )
     return (
@@ -172,7 +173,9 @@ def named_events(facts: Facts) -> Table | None:
     if not rows:
         return None
     counts = [len(ids) for ids in draws.values()]
-    notes = ["Figures are medians, and brackets hold at least 8 in 10 draws."] * (max(counts) > 1)
+    notes = ["Figures are medians, and each range in brackets holds at least 8 in 10 draws."] * (
+        max(counts) > 1
+    )
     notes += [named.ONE_DRAW_NOTE.replace("`", "")] * (min(counts) == 1)
     head = ["Event", "Network", *(title.capitalize() for title in named.EVENT_TITLES)]
     return _lean(facts, Table("Named events", head, rows, 2, " ".join(notes), "named_events.csv"))
@@ -200,7 +203,8 @@ def earthquake_sites(facts: Facts, event_id: str) -> Table | None:
             before,
             "Before S",
         ]
-        note = f"{named.RANGE_NOTE} The chance and “{before}” are of the draws that shake the site. {note}"
+        which = f"The chance and “{before}” count only the draws that shake the site strongly."
+        note = f"{named.RANGE_NOTE} {which} {note}"
         lines.sort(key=lambda line: order[line[0]])
         caption = f"Warning at each site, over {len(ids):,} draws"
         return _lean(facts, Table(caption, head, lines, 2, note, "named_sites.csv"))
@@ -265,7 +269,10 @@ def pairs(facts: Facts) -> Table | None:
         for row in table[table["metric"] == metric].to_dict("records")
     ]
     head = ["Design", "Against", "Verdict", "Difference (95% interval)"]
-    note = "Differences of shares are in points. Between equal designs, about one pair in twenty is resolved by chance."
+    note = (
+        "Differences of shares are in percentage points. "
+        "Between equal designs, about one pair in twenty is resolved by chance."
+    )
     return (
         Table(f"{_METRICS[metric][0]}: every pair of the leading designs", head, rows, 3, note, "pairs.csv")
         if rows
@@ -289,7 +296,10 @@ def differences(facts: Facts) -> list[Table]:
             if (row := own.get(metric))
         ]
         head = ["Figure", "Verdict", "Difference (95% interval)"]
-        note = "These weight earthquakes by rate and rank misses last. Differences of shares are in points."
+        note = (
+            "Earthquakes are weighted by rate, and a miss counts as worse than any alert. "
+            "Differences of shares are in percentage points."
+        )
         note += f" {doubts[name]}"
         tables.append(Table(f"“{name}” against “{baseline}”", head, rows, 2, note))
     return tables

@@ -49,6 +49,7 @@ def name_in(section: str) -> AfterValidator:
     def check(name: str, info: ValidationInfo) -> str:
         if info.context and name not in info.context[section]:
             remedy = did_you_mean(name.lower(), info.context[section])
+            remedy += f" Or define it under `{section}`."
             raise ValueError(f"{name!r} is not defined under {section}. {remedy}")
         return name
 

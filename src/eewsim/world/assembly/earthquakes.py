@@ -84,7 +84,7 @@ def _faults(group: Group, spec: Faults, provenance: Provenance) -> tuple[Fault, 
                 if f"default_{key}" in spec.model_fields_set:
                     keys[key] = getattr(spec, f"default_{key}") or keys[key]
                 if key != "upper_depth_km":
-                    provenance.note(f"A fault written in place with no {key} is given {keys[key]:g}.")
+                    provenance.note(f"A fault listed in the scenario with no {key} is given {keys[key]:g}.")
         if keys["lower_depth_km"] <= keys["upper_depth_km"]:
             raise provenance.refusal(
                 group.key, f"the top of {name} is not above its bottom", "Check the depths."
@@ -137,7 +137,7 @@ def earthquakes(groups: list[Group], seed: int, area: Region | None, provenance:
     names = examples((group.name for group in unrated), len(unrated))
     if rated and unrated and all(isinstance(group.spec, Event) for group in unrated):
         provenance.note(
-            f"Simulated, but with no weight in summary figures for want of an annual_rate: {names}."
+            f"Simulated, but left out of figures weighted by rate, since no annual_rate is given: {names}."
         )
         for index, source in sources.items():
             if not source.absolute_rates:
