@@ -1,4 +1,8 @@
-"""Hindcasts of real warning systems' logs, as rows of the validation table."""
+"""Hindcasts of real warning systems' logs, as rows of the validation table.
+
+Each log is a folder with the `scenario.yaml` and `events.csv` of a hindcast. A `centre_delays.csv` there, with a column
+`percentile` and one of seconds for each stage, adds a row with those delays as a distribution.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -101,7 +105,7 @@ def against_log(folder: Path, seed: int, quick: bool) -> list[Finding]:
         largest = rows[rows["event_id"] == truth["magnitude"].idxmax()]
         for row in largest[largest["measure"].isin(("public_alert_s", "final_magnitude"))].itertuples():
             edge = row.simulated_low if row.observed < row.simulated else row.simulated_high
-            note = f"met if inside our 10-90% range, {row.simulated_low:.2f} to {row.simulated_high:.2f}"
+            note = f"the simulated 10-90% range is {row.simulated_low:.2f} to {row.simulated_high:.2f}"
             unit = "s" if row.measure.endswith("_s") else "M"
             add(
                 f"largest earthquake, {row.measure}",
