@@ -49,6 +49,17 @@ def notebook_as_page(app, name, source):
         source[0] = "\n\n".join(texts)
 
 
+def without_links_to_the_checkout(app, name, source):
+    """A page such as README.md is not part of the site. A link to one that is missing stays, and fails the build."""
+
+    def plain(link):
+        target = (Path(app.env.doc2path(name)).parent / link[2]).resolve()
+        return link[1] if target.is_file() and not target.is_relative_to(app.srcdir) else link[0]
+
+    source[0] = re.sub(r"\[([^\]]+)\]\((\.\./[^)#]+\.md)[^)]*\)", plain, source[0])
+
+
 def setup(app):
+    app.connect("source-read", without_links_to_the_checkout)
     app.connect("source-read", with_navigation)
     app.connect("source-read", notebook_as_page)

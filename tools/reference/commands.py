@@ -35,7 +35,7 @@ def _section(name: str, command) -> str:
     needed = [_spelt(one) for one in command.params if one.required or one.param_type_name == "argument"]
     optional = ["[OPTIONS]"] * (len(needed) < len(command.params))
     usage = " ".join(["eewsim", name, *(words.rpartition(", ")[2] for words in needed), *optional])
-    return blocks(f"## eewsim {name}", f"```text\n{usage}\n```", _marked(command.help), _parameters(command))
+    return blocks(f"## eewsim {name}", f"Usage: `{usage}`", _marked(command.help), _parameters(command))
 
 
 def _parameters(command) -> str:

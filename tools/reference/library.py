@@ -26,6 +26,7 @@ OWN_PARTS = """
 Subclass `Measure` or `Sizer`, and give the class a field such as `kind: Literal["my-kind"] = "my-kind"`. A
 [preset](presets.md#keys-of-a-preset) can then choose it by that `kind`, and its other fields become its keys in YAML. A
 `Measure` must define `series`, and a `Sizer` must define `size`. The other members have defaults.
+[Write a method of your own](../how-to/write-a-method.md) has a worked example.
 
 A script can use the class once it has defined or imported it. For the `eewsim` command to find it, name it by its
 `kind` in your package's entry points, in the group `eewsim.parts`. The other families of parts work in the same

@@ -111,8 +111,9 @@ def show_results(stored: "Run") -> None:
     if any(figures["alerted"] > 1 for figures in networks.values()):
         console.out.print(
             "Median alert is the time from origin to first alert, and M error the mean absolute error of "
-            "the final magnitude.\nTimes and errors count each alerted earthquake once; `compare` weights them by rate. "
-            "Warned in time is a share of the strongly shaken people."
+            "the final magnitude.\n"
+            "Warned in time is a share of the people who are strongly shaken.\n"
+            "Times and errors count each alerted earthquake once; `compare` weights them by rate."
         )
     if precision := stored.summary.get("precision"):
         console.out.print(precision["note"])

@@ -172,7 +172,7 @@
         missed (people): Their shaking passed the threshold, but no alert included them, or it was cancelled, or it never reached them.
         unnecessary (people): An alert included them, but their shaking stayed below the threshold.
         rightly_silent (people): No alert included them, and their shaking stayed below the threshold.
-        deaths (people): Deaths from shaking with no warning, by the empirical model of the USGS's PAGER.
+        deaths (people): Deaths from shaking with no warning, by the [empirical model](../science/scoring.md#deaths) of the USGS's PAGER.
         deaths_factor: The model's uncertainty. By PAGER's own scatter, 8 in 10 real tolls lie within this factor of `deaths`.
         deaths_warned (people): How many of those deaths are among people who get at least the user's `needs_s` of warning, or 5 s if that is 0.
         deaths_avoided (people): Deaths avoided, by the user's `protection` curve. It is empty if the scenario gives none.

@@ -89,9 +89,10 @@ class Scenario(Strict):
     earthquakes: tuple[EarthquakeGroup, ...] = ()
     """Groups of earthquakes. Every network is tried on the same ones."""
     precision: Annotated[float, Field(ge=0.001, le=0.25, strict=True)] | None = None
-    """Keep drawing earthquakes until the results are this precise, instead of drawing each group's `count`. It is the
-    half-width of the 95% interval of each design's share of people warned in time, and of that share's difference from
-    the first design's. 0.02 means 2 percentage points either way."""
+    """Keep drawing earthquakes until the results are [this precise](../how-to/compare-designs.md#ask-for-a-precision),
+    instead of drawing each group's `count`. It is the half-width of the 95% interval of each design's share of people
+    warned in time, and of that share's difference from the first design's. 0.02 means 2 percentage points either
+    way."""
     max_earthquakes: Annotated[int, Field(ge=160, le=limits.EARTHQUAKES, strict=True), WRITTEN_ANY_WAY] = 5000
     """With `precision`, the most earthquakes to draw. If the run reaches this number first, it stops and reports the
     precision that it has reached."""

@@ -254,7 +254,7 @@ class Rated(Strict):
 
 
 class Seismicity(Rated):
-    """Earthquakes drawn from the built-in model of the world's seismicity, with rates per year."""
+    """Earthquakes drawn from the [built-in model](../science/earthquakes.md#the-built-in-model) of world seismicity."""
 
     kind: Literal["seismicity"]
     """Selects this kind of group."""
@@ -265,7 +265,7 @@ class Seismicity(Rated):
 
 
 class SourceModel(Rated):
-    """Earthquakes drawn from the sources of a seismic hazard model, with that model's rates."""
+    """Earthquakes drawn from a [hazard model](../science/earthquakes.md#hazard-models), with that model's rates."""
 
     kind: Literal["source-model"]
     """Selects this kind of group."""
