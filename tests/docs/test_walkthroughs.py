@@ -13,7 +13,7 @@ from eewsim.cli import main
 
 SIMULATING = ("run", "compare", "optimize", "hindcast")
 CONTINUES = {"docs/how-to/check-against-a-log.md": "docs/how-to/bring-your-stations.md"}
-EARTHQUAKES = {"docs/how-to/calibrate.md": 14}
+EARTHQUAKES = {"docs/how-to/calibrate.md": 12}
 """The pages that need more than two earthquakes in a group."""
 PLUG_IN = {"my_parts.py", "pyproject.toml", "iv2.yaml"}
 """tests/algorithms/test_presets_papers.py installs these files, and runs a study with them."""
