@@ -2,6 +2,7 @@
 
 import json
 import re
+from fnmatch import fnmatch
 from pathlib import Path
 
 from eewsim.version import __version__
@@ -15,6 +16,7 @@ highlight_language = "text"
 smartquotes = False  # it would turn the dashes of a flag into one
 html_theme = "furo"
 html_title = f"eewsim {release}"
+html_static_path = html_css_files = ["site.css"]
 html_show_copyright = html_copy_source = False
 
 NAVIGATION = {
@@ -31,9 +33,10 @@ def with_navigation(app, name, source):
     if name != "index":
         return
     linked = re.findall(r"\]\(([\w/-]+)\.", source[0])
-    left = [page for page in dict.fromkeys([*linked, *sorted(app.env.found_docs)]) if page != "index"]
+    others = app.env.found_docs - {"index"}
+    left = [page for page in dict.fromkeys([*linked, *sorted(others)]) if page in others]
     for caption, patterns in NAVIGATION.items():
-        pages = [page for page in left if page in app.env.found_docs and any(map(Path(page).match, patterns))]
+        pages = [page for page in left if any(fnmatch(page, one) for one in patterns)]
         left = [page for page in left if page not in pages]
         source[0] += "\n".join(
             ["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""]

@@ -26,6 +26,7 @@ def page() -> str:
     return blocks(
         INTRODUCTION,
         table(("Command", "What it does"), index),
+        "These flags need no particular command.",
         _parameters(program),
         *(_section(name, command) for name, command in program.commands.items()),
     )

@@ -94,11 +94,8 @@ def key_table(model: type[BaseModel], keys: Iterable[str], link: Link) -> str:
 
 def _meaning(model: type[BaseModel], key: str) -> str | None:
     """A model that only changes a key's default or range keeps the description of its parent."""
-    fields = (
-        parent.model_fields.get(key)
-        for parent in model.__mro__
-        if is_model(parent) and parent is not BaseModel
-    )
+    parents = (one for one in model.__mro__ if issubclass(one, BaseModel) and one is not BaseModel)
+    fields = (parent.model_fields.get(key) for parent in parents)
     return next((field.description for field in fields if field and field.description), None)
 
 
@@ -137,12 +134,14 @@ def _bounds(metadata: Any) -> str:
 
 
 def _default(field: FieldInfo) -> str:
+    if "Default:" in (field.description or ""):
+        return ""
     if field.is_required():
         return "required"
     value = field.default
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_unset=True)
-    if field.default_factory or value in (None, (), {}) or "Default:" in (field.description or ""):
+    if field.default_factory or value in (None, (), {}, ""):
         return ""
     text = f"{value:g}" if isinstance(value, float) else json.dumps(value, default=str).replace('"', "")
     return f"`{text}`" if len(text) < 40 else ""

@@ -137,7 +137,7 @@ def earthquakes(groups: list[Group], seed: int, area: Region | None, provenance:
     names = examples((group.name for group in unrated), len(unrated))
     if rated and unrated and all(isinstance(group.spec, Event) for group in unrated):
         provenance.note(
-            f"Simulated, but left out of figures weighted by rate, since no annual_rate is given: {names}."
+            f"Simulated, but with no weight in summary figures, since no annual_rate is given: {names}."
         )
         for index, source in sources.items():
             if not source.absolute_rates:
