@@ -14,7 +14,7 @@ PERFECT = Perfect()
 
 
 class GivenLocation(Locator):
-    """The hypocentre that the picks carry."""
+    """The true hypocentre. `signals: arrivals` uses this in place of the preset's locator."""
 
     kind: Literal["given"] = "given"
     max_picks: int = 1
@@ -28,7 +28,7 @@ class GivenLocation(Locator):
 
 
 class GivenMagnitude(Sizer):
-    """The magnitude that the picks carry."""
+    """The true magnitude. `signals: arrivals` uses this in place of the preset's estimator."""
 
     kind: Literal["given"] = "given"
 
@@ -38,7 +38,7 @@ class GivenMagnitude(Sizer):
 
 
 class GivenShaking(Predictor):
-    """The true median shaking."""
+    """The true median shaking. `signals: arrivals` uses this in place of the preset's predictor."""
 
     kind: Literal["given"] = "given"
 

@@ -41,13 +41,18 @@ class Hypocentre(NamedTuple):
 
 
 class Size(NamedTuple):
-    """A magnitude, with its interval and its line source where the method gives them."""
+    """The magnitude estimate that a `Sizer` returns."""
 
     magnitude: float
+    """The estimated magnitude."""
     low: float = math.nan
+    """The lower limit of its interval, if the method gives one."""
     high: float = math.nan
+    """The upper limit of its interval."""
     length_km: float = 0.0
+    """The length of the rupture, for a method that finds a line source."""
     strike_deg: float = 0.0
+    """The strike of that line."""
 
 
 class Counted(NamedTuple):

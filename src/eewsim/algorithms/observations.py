@@ -22,18 +22,22 @@ SAME_SHAKING_S = 60.0
 
 @dataclass(slots=True, eq=False)
 class Observation:
-    """A pick as seen from the hypocentre that the centre holds."""
+    """One station's pick, as seen from the hypocentre that the centre currently estimates."""
 
     readings: Readings
     pick: int
     """Its position in the `readings`."""
     event: "Event | None" = None
     epicentral_km: float = math.nan
+    """The station's distance from the estimated epicentre."""
     hypocentral_km: float = math.nan
+    """The station's distance from the estimated hypocentre."""
     s_minus_p_s: float = math.inf
+    """The predicted time from P to S at the station."""
     residual_s: float = 0.0
     fits: bool = True
     vs30_m_s: float = math.nan
+    """The station's Vs30."""
     phase: Literal["P", "S"] = "P"
     """Only a noisy sensor's pick is ever taken for S."""
     amplitude: tuple[str, float] | None = None
@@ -54,7 +58,7 @@ class Observation:
 
     @property
     def reading(self) -> Reading:
-        """Its measures so far."""
+        """The pick and its measures so far."""
         return self.readings[self.pick]
 
     @property

@@ -12,12 +12,19 @@ from eewsim.cli import console
 if TYPE_CHECKING:
     from eewsim.results.stored import Run
 
-Folder = Annotated[Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where the results go.")]
+Folder = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in that folder.")]
 Workers = Annotated[
-    int | None, typer.Option("--workers", metavar="N", min=1, help="Processes. Default: all cores.")
+    int | None,
+    typer.Option(
+        "--workers", metavar="N", min=1, help="How many processes to use. Default: one for each core."
+    ),
 ]
-NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write tables only.")]
+NoFigures = Annotated[
+    bool, typer.Option("--no-figures", help="Write only the tables, with no maps, figures or report.")
+]
 
 MOST_ROWS, MOST_NAMED_ROWS = 12, 24
 
@@ -27,19 +34,26 @@ def run(
     output: Folder = None,
     networks: Annotated[
         list[str] | None,
-        typer.Option("--network", metavar="NAME", help="Only this network. May be repeated."),
+        typer.Option("--network", metavar="NAME", help="Simulate only this network. May be repeated."),
     ] = None,
     overrides: console.Overrides = None,
     workers: Workers = None,
     scheduler: Annotated[
         str | None,
-        typer.Option("--scheduler", metavar="ADDRESS", help="Work on this Dask scheduler's workers."),
+        typer.Option(
+            "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."
+        ),
     ] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Finish a run that was stopped.")] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish a run that was stopped, instead of starting again.")
+    ] = False,
     force: Force = False,
     no_figures: NoFigures = False,
 ) -> None:
-    """Simulate every network; write tables, maps and the report to outputs/<name>."""
+    """Simulate a scenario, and write tables, maps and a report.
+
+    The results go to outputs/<name> unless you give -o.
+    """
     from eewsim.api import running
     from eewsim.world.world import load_scenario
 
@@ -96,6 +110,9 @@ def show_results(stored: "Run") -> None:
     console.table(titles, rows, stored.summary["name"])
     if any(figures["alerted"] > 1 for figures in networks.values()):
         console.out.print(
+            "Median alert is the time from origin to first alert, and M error the mean absolute error of "
+            "the final magnitude.\n"
+            "Warned in time is a share of the people who are strongly shaken.\n"
             "Times and errors count each alerted earthquake once; `compare` weights them by rate."
         )
     if precision := stored.summary.get("precision"):
@@ -164,10 +181,14 @@ def _show_sites(stored: "Run") -> None:
         for f in figures[:MOST_ROWS]
     ]
     if rows:
-        titles = ("network", "site", "shaken by", "in time", "warning", "before S, when alerted")
+        titles = ("network", "site", "strong earthquakes", "in time", "warning", "before S, when alerted")
         more = f" (the first {MOST_ROWS})" * (len(figures) > MOST_ROWS)
         console.out.print()
-        console.table(titles, rows, f"Earthquakes at each site, with shares and medians by rate{more}")
+        console.table(titles, rows, f"Warning at each site{more}")
+        console.out.print(
+            "In time and warning are the share and the median over the earthquakes that shake the site strongly, "
+            "weighted by rate."
+        )
 
 
 def _show_lives(stored: "Run") -> None:
@@ -211,5 +232,5 @@ def show_named(stored: "Run") -> None:
     notes = [named.RANGE_NOTE] * (max(counts) > 1) + [named.ONE_DRAW_NOTE] * (min(counts) == 1)
     rates = events.set_index("event_id")["annual_rate"]
     if rates.any() and not rates[list(draws)].all():
-        notes.append("Named events with no annual_rate weigh nothing in the shares over all earthquakes.")
+        notes.append("Named events with no annual_rate do not count in the shares over all earthquakes.")
     console.out.print("\n".join(notes))
