@@ -15,8 +15,9 @@ from eewsim.earth.traveltimes.tables import travel_times
 from eewsim.earth.traveltimes.velocity import VELOCITY_MODELS
 from eewsim.scenario.delays import Reach
 from eewsim.scenario.schema.audience import Delivery, User
-from eewsim.scoring.assessment import OUTCOMES, Assessment, Notice
-from eewsim.scoring.people import WARNING_STEPS_S, tally, trial_levels, warned_by_intensity
+from eewsim.scoring.alert_area import Notice, trial_levels
+from eewsim.scoring.assessment import OUTCOMES, Assessment
+from eewsim.scoring.people import WARNING_STEPS_S, tally, warned_by_intensity
 
 LAT, LON, *_ = Region(-120, 33, -116, 36).grid(8.0)
 PLACES = Places.at(LAT, LON, people=np.arange(LAT.size) % 7 + 1.0)
@@ -39,7 +40,7 @@ GROWING = [
 
 
 def assess(notices=GROWING, delivery=None, **user):
-    return Assessment(SHAKING, PLACES, notices, User(**user), Reach(Delivery(**(delivery or {}))))
+    return Assessment.of(SHAKING, PLACES, notices, User(**user), Reach(Delivery(**(delivery or {}))))
 
 
 def own_outcomes(assessment):

@@ -169,4 +169,4 @@ def read_picks(mapped_run: MappedRun) -> pd.DataFrame:
 def _as_issued(scored: Assessment) -> Floats:
     """`included_s` as people saw it. Scoring discounts a cancelled alert from the start, which no one then knew."""
     notices = [notice._replace(cancelled=False) for notice in scored.notices]
-    return Assessment(scored.shaking, scored.places, notices, scored.user, scored.reach).included_s
+    return Assessment.of(scored.shaking, scored.places, notices, scored.user, scored.reach).included_s

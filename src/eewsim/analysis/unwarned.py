@@ -8,7 +8,8 @@ from eewsim.arrays import Floats
 from eewsim.results.stored import Run
 from eewsim.scenario.delays import Reach
 from eewsim.scenario.schema.audience import Delivery
-from eewsim.scoring.assessment import Assessment, Notice
+from eewsim.scoring.alert_area import Notice
+from eewsim.scoring.assessment import Assessment
 from eewsim.scoring.bootstrap import Sample, bounded
 from eewsim.scoring.ideal import ideal_forecasts
 from eewsim.scoring.people import sampled
@@ -37,9 +38,11 @@ def causes_of_unwarned(run: Run, networks: list[str]) -> pd.DataFrame:
     people = np.zeros((len(networks), len(CAUSES), len(rates)))
     for column, event_id in enumerate(rates.index):
         quake = run.earthquake(event_id)
-        shaken = places[Assessment(world.shaking(quake, places), places, [], user, Reach(Delivery())).shaken]
+        shaken = places[
+            Assessment.of(world.shaking(quake, places), places, [], user, Reach(Delivery())).shaken
+        ]
         notices = [Notice(*update) for update in ideal_forecasts(quake, synthesizer, LEAST_MAGNITUDE)]
-        ideal = Assessment(world.shaking(quake, shaken), shaken, notices, user, Reach(Delivery()))
+        ideal = Assessment.of(world.shaking(quake, shaken), shaken, notices, user, Reach(Delivery()))
         for row, network in enumerate(networks if len(shaken) else ()):
             own = run.assess(network, event_id, shaken, shaking=ideal.shaking)
             people[row, :, column] = split(own, ideal, lags_s[network, event_id]) @ shaken.people

@@ -31,8 +31,8 @@ from eewsim.simulation.rows import (
     alert_rows,
     columns_for,
     main_system,
+    measurement_rows,
     score_alerts,
-    score_measurements,
 )
 from eewsim.simulation.tables import Row
 from eewsim.simulation.tasks import chunk_of
@@ -227,7 +227,7 @@ def _score(
         found = measure_stations(
             quake, stations, network.network_model.points, chosen, chosen, system, times, math.inf
         )
-        score_measurements(scores, quake, network, found, replace(log, alerts=own))
+        scores.add_rows(network, measurement_rows(quake, network, found, replace(log, alerts=own)))
         named |= {(m.station, m.observation.reading.pick_s): quake.event_id for m in found}
     head = {"network": network.design.name}
     scores.rows["alerts"] = rows + _in_order(head, log.alerts, ids)

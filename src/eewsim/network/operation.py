@@ -16,7 +16,6 @@ from eewsim.algorithms.tracker import Tracker
 from eewsim.earth.geography.geodesy import Points
 from eewsim.earth.traveltimes.tables import TravelTimes
 from eewsim.network.centre import Centre, Issued
-from eewsim.network.clock import Process
 from eewsim.network.combining import Combining
 from eewsim.network.conditions import Conditions
 from eewsim.network.inbox import Inbox
@@ -79,6 +78,10 @@ class Log:
     heard: list[FirstHeard] = field(default_factory=list)
     """The picks that reached each of those."""
 
+    def delivered_by(self, reach: Reach) -> "Log":
+        """The same episode with another delivery, which changes nothing before an alert leaves the centre."""
+        return replace(self, alerts=[d._replace(delivered_s=d.alert_s + reach.median_s) for d in self.alerts])
+
     @property
     def trackers(self) -> list[Tracker]:
         """Those of the network's systems, without their partners'."""
@@ -109,10 +112,6 @@ def operate(
     end_s = max(end_s, gnss.times_s[-1]) if gnss else end_s
     telemetry = Telemetry(network.linked, network.transits, feeds, conditions, end_s)
 
-    def deliver(issued: Issued) -> Process:
-        yield env.timeout(network.reach.median_s)
-        alerts.append(Delivered(issued.alert, issued.alert_s, env.now, issued.cause))
-
     def current_to(system: System, station: int) -> float:
         heard_s = telemetry.uplink(station, system.processing_at).current_to(env.now)
         return heard_s + conditions.stamp_error_s(station, stations[station])
@@ -125,7 +124,9 @@ def operate(
         return Centre(env, tracker, messages, processing_s, publish)
 
     def publish(issued: Issued) -> None:
-        env.process(deliver(issued))
+        alerts.append(
+            Delivered(issued.alert, issued.alert_s, issued.alert_s + network.reach.median_s, issued.cause)
+        )
 
     centres: list[Centre] = []
     positions = None

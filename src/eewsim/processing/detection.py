@@ -74,9 +74,9 @@ def detect_each(records: Sequence[Record], plan: Plan) -> list[list[Detection]]:
         for row, measure in plan.longest_first:
             values = measure.series_of_each(windows).T
             series[:, row, : values.shape[1]], series[:, row, values.shape[1] :] = values, values[:, -1:]
-        for k, own, ticks, spoiled in zip(
+        for k, own, ticks, (gap, clip) in zip(
             positions, series, windows.ticks.tolist(), windows.spoiled_at(), strict=True
         ):
-            detections[k] = Detection(*picks[k][1], np.ascontiguousarray(own[:, :ticks]), *spoiled)
+            detections[k] = Detection(*picks[k][1], np.ascontiguousarray(own[:, :ticks]), gap, clip)
     in_order = map(detections.__getitem__, range(len(picks)))
     return [list(islice(in_order, len(own))) for own in picked]

@@ -18,7 +18,7 @@ from eewsim.arrays import Bools, Floats
 from eewsim.earth.geography.geodesy import destination, wrap_lon
 from eewsim.earth.geography.places import Places
 from eewsim.scenario.schema.audience import User
-from eewsim.scoring.assessment import scale_and_level
+from eewsim.scoring.alert_area import scale_and_level
 
 NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
 SENDER = "eewsim"

@@ -23,7 +23,8 @@ from eewsim.results.snapshot import read_world
 from eewsim.scenario.delays import Reach
 from eewsim.scenario.design import Design
 from eewsim.scoring import ideal  # noqa: F401  (its kind of forecast must be known to read alerts)
-from eewsim.scoring.assessment import Assessment, Notice
+from eewsim.scoring.alert_area import Notice
+from eewsim.scoring.assessment import Assessment
 from eewsim.simulation.tables import read_table
 from eewsim.version import FORMAT, SAME_PHYSICS, __version__
 from eewsim.world.world import World
@@ -187,7 +188,7 @@ class Run:
     ) -> Assessment:
         """Score an earthquake's alerts at any places, just as the run scored its sites."""
         users = self.world.users
-        return Assessment(
+        return Assessment.of(
             shaking or self.shaking(event_id, places),
             places,
             self.notices(network, event_id),

@@ -12,11 +12,12 @@ from eewsim.algorithms.presets.building import is_ideal
 from eewsim.arrays import Floats
 from eewsim.results import deaths
 from eewsim.scenario.design import Design
-from eewsim.scoring.assessment import OUTCOMES, scale_and_level
+from eewsim.scoring.alert_area import scale_and_level, trial_levels
+from eewsim.scoring.assessment import OUTCOMES
 from eewsim.scoring.bootstrap import Sample, bounded
 from eewsim.scoring.intervals import weighted_mean, weighted_quantile
 from eewsim.scoring.measurements import NEAREST_COUNTS
-from eewsim.scoring.people import INTENSITIES, WARNING_STEPS_S, cost_reduction, trial_levels
+from eewsim.scoring.people import INTENSITIES, WARNING_STEPS_S, cost_reduction
 from eewsim.simulation.rows import FROM_NEAREST, sum_name
 from eewsim.simulation.tables import Row
 from eewsim.world.world import World

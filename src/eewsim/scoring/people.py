@@ -8,8 +8,8 @@ from numba import njit
 
 from eewsim.arrays import Bools, Floats, Ints
 from eewsim.earth.geography.places import Places
-from eewsim.scenario.schema.audience import User
-from eewsim.scoring.assessment import Assessment, scale_and_level
+from eewsim.scoring.alert_area import trial_levels
+from eewsim.scoring.assessment import Assessment
 from eewsim.scoring.intervals import in_proportion
 
 WARNING_STEPS_S = np.array([0.0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90])
@@ -32,28 +32,16 @@ def sampled(population: Places, most: int) -> Places:
     return replace(population[kept], people=population.people[kept] / chances)
 
 
-def trial_levels(user: User) -> tuple[Floats, int]:
-    """Alert thresholds worth trying around a user's own, rising, and the position of that one."""
-    scale, own = scale_and_level(user.alert_threshold or user.threshold)
-    others = np.arange(2.0, 9.1, 0.5) if scale == "mmi" else own * 2.0 ** np.arange(-4.0, 2.1, 0.5)
-    levels = np.union1d(others, [own])
-    return levels, int(np.searchsorted(levels, own))
-
-
 def tally(assessment: Assessment) -> Tally:
     """Follow the alert area as it grows, for every trial threshold at once."""
     people, shaken, reach = assessment.places.people, assessment.shaken, assessment.reach
-    levels, own = trial_levels(assessment.user)
     deadline_s = np.where(shaken, assessment.exceedance_s - assessment.user.needs_s, -np.inf)
-    met, included_s = np.zeros(people.size, np.intp), np.full(people.size, np.nan)
+    rises, included_s = assessment.area.growth
     # A place that rises past several thresholds adds to that run of them: kept as steps, summed at the end.
-    steps = np.zeros((3, levels.size + 1))
-    for alert_s, predicted in assessment.predictions():
-        risen, before = _raise(met, predicted, levels, own, alert_s, included_s)
-        if risen.size:
-            _add_steps(
-                steps, risen, before, met, people, shaken, reach.share_within(deadline_s[risen] - alert_s)
-            )
+    steps = np.zeros((3, trial_levels(assessment.user)[0].size + 1))
+    for alert_s, risen, before, after in rises:
+        in_time = reach.share_within(deadline_s.take(risen) - alert_s)
+        _add_steps(steps, risen, before, after, people, shaken, in_time)
     timely, alerted, disturbed = np.cumsum(steps, axis=1)[:, :-1]
     alerted, disturbed, exposed = reach.share * alerted, reach.share * disturbed, people[shaken].sum()
     outcomes = [timely, alerted - timely, exposed - alerted, disturbed, people.sum() - exposed - disturbed]
@@ -61,33 +49,15 @@ def tally(assessment: Assessment) -> Tally:
 
 
 @njit(cache=True)
-def _raise(
-    met: Ints, predicted: Floats, levels: Floats, own: int, alert_s: float, included_s: Floats
-) -> tuple[Ints, Ints]:
-    """Count up the thresholds that each place has met. Returns the places that rose, and their counts before."""
-    risen, before, count = np.empty(met.size, np.intp), np.empty(met.size, np.intp), 0
-    for place in range(met.size):
-        after = met[place]
-        while after < levels.size and predicted[place] >= levels[after]:
-            after += 1
-        if after > met[place]:
-            if met[place] <= own < after:
-                included_s[place] = alert_s
-            risen[count], before[count], met[place] = place, met[place], after
-            count += 1
-    return risen[:count], before[:count]
-
-
-@njit(cache=True)
 def _add_steps(
-    steps: Floats, risen: Ints, before: Ints, met: Ints, people: Floats, shaken: Bools, in_time: Floats
+    steps: Floats, risen: Ints, before: Ints, after: Ints, people: Floats, shaken: Bools, in_time: Floats
 ) -> None:
     """Rows of people who are warned in time, who are alerted and shaken, and who are alerted for nothing."""
     for k in range(risen.size):
         place = risen[k]
         for row, count in ((0, people[place] * in_time[k]), (1 if shaken[place] else 2, people[place])):
             steps[row, before[k]] += count
-            steps[row, met[place]] -= count
+            steps[row, after[k]] -= count
 
 
 def warned_by_intensity(assessment: Assessment, included_s: Floats) -> Floats:

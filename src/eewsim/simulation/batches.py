@@ -14,7 +14,7 @@ import numpy as np
 from eewsim.arrays import Floats
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.randomness import generator
-from eewsim.scoring.assessment import scale_and_level
+from eewsim.scoring.alert_area import scale_and_level
 from eewsim.scoring.intervals import in_proportion
 from eewsim.scoring.people import sampled
 from eewsim.simulation.rows import COLUMNS

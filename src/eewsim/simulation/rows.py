@@ -22,10 +22,11 @@ from eewsim.earth.traveltimes.tables import TravelTimes
 from eewsim.network.operation import Delivered, Log, Network
 from eewsim.processing.standard import STANDARD_MEASURES
 from eewsim.scenario.schema.audience import User
-from eewsim.scoring.assessment import OUTCOMES, Assessment, Notice
+from eewsim.scoring.alert_area import AlertArea, Notice, trial_levels
+from eewsim.scoring.assessment import OUTCOMES, Assessment
 from eewsim.scoring.lives import Toll, lives, toll_of, warning_steps_s
 from eewsim.scoring.measurements import NEAREST_COUNTS, Measurement, nearest_magnitudes
-from eewsim.scoring.people import tally, trial_levels, warned_by_intensity
+from eewsim.scoring.people import tally, warned_by_intensity
 from eewsim.simulation.tables import Row
 from eewsim.world.world import World
 
@@ -116,6 +117,10 @@ COLUMNS = {
 }
 
 
+Areas = dict[str, tuple[AlertArea, AlertArea]]
+"""For each user, the alerts' area among the sites and among the population."""
+
+
 @dataclass
 class Scores:
     """Rows by table, and rate-weighted sums over earthquakes by a name such as `thresholds/today/public`."""
@@ -125,6 +130,11 @@ class Scores:
 
     def add(self, name: str, values: Floats) -> None:
         self.sums[name] = self.sums.get(name, 0.0) + values
+
+    def add_rows(self, network: Network, tables: Mapping[str, Sequence[Row]]) -> None:
+        """Add rows that lack only the network's name."""
+        for table, rows in tables.items():
+            self.rows[table] += [{**row, "network": network.design.name} for row in rows]
 
 
 def sum_name(*parts: str) -> str:
@@ -157,23 +167,36 @@ def score_alerts(
     at_sites: Shaking,
     at_people: Shaking,
     log: Log | None = None,
-) -> None:
-    """Everything that follows from the alerts that an earthquake raised in one network."""
+    areas: Areas | None = None,
+) -> Areas:
+    """Everything that follows from the alerts that an earthquake raised in one network.
+
+    Returns the alerts' areas, which a network that differs only in delivery may be given.
+    """
     head = {"network": network.design.name, "event_id": quake.event_id}
     scores.rows["alerts"] += alert_rows(head, alerts)
     event = head | _event_row(quake, network, alerts, times, next(iter(world.users.values())))
     if log and not alerts:
         event["no_alert_reason"] = no_alert_reason(quake, network, log)
-    notices, toll = notices_of(alerts), None
+    if areas is None:
+        notices = notices_of(alerts)
+        areas = {
+            name: (
+                AlertArea(at_sites, world.sites, notices, user),
+                AlertArea(at_people, world.population, notices, user),
+            )
+            for name, user in world.users.items()
+        }
+    toll = None
     for position, (name, user) in enumerate(world.users.items()):
         if len(world.sites):
-            rows = _warning_rows(head, Assessment(at_sites, world.sites, notices, user, network.reach))
+            rows = _warning_rows(head, Assessment(areas[name][0], network.reach))
             if position == 0:
                 scores.rows["warnings"] += rows
             if len(world.users) > 1:
                 scores.rows["user_warnings"] += [{**row, "user": name} for row in rows]
         if len(world.population):
-            assessment = Assessment(at_people, world.population, notices, user, network.reach)
+            assessment = Assessment(areas[name][1], network.reach)
             outcomes, included_s = tally(assessment)
             own = outcomes[trial_levels(user)[1]].round(3)
             people = round(float(world.population.people.sum()), 3)
@@ -191,6 +214,7 @@ def score_alerts(
                 event |= {"people_shaken": round(float(own[:3].sum()), 3), "people_timely": float(own[0])}
                 event |= deaths
     scores.rows["events"].append(event)
+    return areas
 
 
 def _death_cells(toll: Toll, assessment: Assessment, included_s: Floats) -> tuple[dict[str, float], Floats]:
@@ -200,12 +224,13 @@ def _death_cells(toll: Toll, assessment: Assessment, included_s: Floats) -> tupl
     return dict(zip(DEATHS, cells, strict=True)), np.append(deaths, warned)[None]
 
 
-def score_measurements(
-    scores: Scores, quake: Earthquake, network: Network, measurements: Sequence[Measurement], log: Log
-) -> None:
-    head = {"network": network.design.name, "event_id": quake.event_id}
+def measurement_rows(
+    quake: Earthquake, network: Network, measurements: Sequence[Measurement], log: Log
+) -> dict[str, list[Row]]:
+    """The rows of `measurements` and `magnitudes`, without the network's name."""
+    head = {"event_id": quake.event_id}
     system = main_system(network)
-    heard, used, rows = log.heard[_position(system, network)], stations_used(log), scores.rows["measurements"]
+    heard, used, rows = log.heard[_position(system, network)], stations_used(log), list[Row]()
     of_p = Observations([m.observation for m in measurements if m.phase == "P"])
     magnitudes = dict(zip(of_p, system.magnitude.each_alone(of_p), strict=True)) if system.magnitude else {}
     own = [(f"used_{name}", name, measure.follows_shaking) for name, measure in system.measures.items()]
@@ -231,7 +256,7 @@ def score_measurements(
             row[column] = reading.latest(name) if follows_shaking else reading.p_value(name)
         rows.append(row)
     estimates = dict(zip(FROM_NEAREST, nearest_magnitudes(measurements, system), strict=True))
-    scores.rows["magnitudes"].append(head | {"magnitude": quake.magnitude, **estimates})
+    return {"measurements": rows, "magnitudes": [head | {"magnitude": quake.magnitude, **estimates}]}
 
 
 def no_alert_reason(quake: Earthquake, network: Network, log: Log) -> str:

@@ -1,8 +1,9 @@
 """One earthquake through every design: which stations to make, for how long, and what the network then does."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from eewsim.network.operation import Delivered, Log, Network, operate
 from eewsim.network.pick_count import PickCount
 from eewsim.network.station import FirstHeard
 from eewsim.processing.record import LEAD_S
+from eewsim.scenario.design import Design
 from eewsim.scoring.attribution import Arrivals, owners
 from eewsim.scoring.ideal import ideal_forecasts
 from eewsim.signals.arrivals import arrival_feeds, source_of
@@ -57,6 +59,8 @@ class Episode:
     log: Log
     conditions: Conditions
     gnss: GnssFeeds | None = None
+    same_as: int | None = None
+    """The position of an earlier design whose episode this is, but for delivery."""
 
 
 class Simulator:
@@ -73,6 +77,8 @@ class Simulator:
         self._numbers: dict[object, int] = {}
         self.deployments = [Deployment(design.on(None), world, self.number) for design in world.designs]
         self._dated = DatedDeployments(world, lambda design: Deployment(design, world, self.number))
+        self.same_as = [None if plain else _first_alike(world.designs, k) for k in range(len(world.designs))]
+        """For each design, the position of an earlier one from which it differs only in delivery."""
 
     def number(self, identity: object) -> int:
         return self._numbers.setdefault(identity, len(self._numbers))
@@ -81,14 +87,21 @@ class Simulator:
         return self.synthesizer.shaking(quake, places)
 
     def episodes(self, quake: Earthquake) -> Iterator[Episode]:
-        """The earthquake in each design in turn. A waveform is made once, whichever designs share it."""
+        """The earthquake in each design in turn. Waveforms and picks are made once, whichever designs share them."""
         made: dict[int, list[RecordFeed]] = {}
-        for deployment in self._dated.meeting(quake.event_id, self.deployments):
-            if deployment.network.systems[0].knows_rupture:
+        kept: dict[int, Episode] = {}
+        for position, deployment in enumerate(self._dated.meeting(quake.event_id, self.deployments)):
+            if (same_as := self.same_as[position]) is not None:
+                log = kept[same_as].log.delivered_by(deployment.network.reach)
+                episode = replace(kept[same_as], deployment=deployment, log=log, same_as=same_as)
+            elif deployment.network.systems[0].knows_rupture:
                 log = Log(list(self._ideal_alerts(quake, deployment.network)), heard=[{}])
-                yield Episode(deployment, {}, np.empty(0, int), log, Conditions(quake.key, START_S))
+                episode = Episode(deployment, {}, np.empty(0, int), log, Conditions(quake.key, START_S))
             else:
-                yield _Trial(self, quake, deployment, made).run()
+                episode = _Trial(self, quake, deployment, made).run()
+            if position in self.same_as:
+                kept[position] = episode
+            yield episode
 
     def _ideal_alerts(self, quake: Earthquake, network: Network) -> Iterator[Delivered]:
         (system,) = network.systems
@@ -98,6 +111,12 @@ class Simulator:
             source = quake.lat, quake.lon, quake.depth_km, 0.0, known.magnitude, np.nan, np.nan
             alert = Alert(system.name, 1, "update" if count else "new", 0, 0, *source, *Verdict(), known, ())
             yield Delivered(alert, time_s, time_s + network.reach.median_s, None)
+
+
+def _first_alike(designs: Sequence[Design], position: int) -> int | None:
+    """The first of the designs before one that differs from it only in name and delivery."""
+    network = attrgetter("algorithm", "hubs", "stations")
+    return next((k for k in range(position) if network(designs[k]) == network(designs[position])), None)
 
 
 class _Trial:

@@ -1,22 +1,25 @@
 """The units of work: each is independent of the others, and returns small tables."""
 
+import gc
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.scoring.measurements import measure_stations
 from eewsim.simulation.rows import (
+    Areas,
     Scores,
     columns_for,
     main_system,
+    measurement_rows,
     score_alerts,
-    score_measurements,
     stations_used,
 )
 from eewsim.simulation.run_time import earthquake_cost_s
-from eewsim.simulation.simulator import Simulator
-from eewsim.simulation.tables import csv_text
+from eewsim.simulation.simulator import Episode, Simulator
+from eewsim.simulation.tables import Row, csv_text
 from eewsim.world.world import World
 
 TASKS_WANTED, MOST_PER_TASK = 64, 100
@@ -67,7 +70,8 @@ def simulated(simulator: Simulator, quakes: list[Earthquake], batch: int | None 
     """Some earthquakes through every design, as a chunk."""
     scores = Scores()
     for quake in quakes:
-        score_earthquake(scores, simulator, quake)
+        with _garbage_left_until_after():
+            score_earthquake(scores, simulator, quake)
     scores.rows["events"] = [{**row, "batch": batch} for row in scores.rows["events"]]
     return chunk_of(scores, columns_for(d.network for d in simulator.deployments), quakes)
 
@@ -76,15 +80,38 @@ def score_earthquake(scores: Scores, simulator: Simulator, quake: Earthquake) ->
     """Simulate one earthquake in every design, and add its rows and sums."""
     world, times = simulator.world, simulator.times
     at_sites, at_people = simulator.shaking(quake, world.sites), simulator.shaking(quake, world.population)
-    for episode in simulator.episodes(quake):
+    kept: dict[int | None, tuple[Areas, dict[str, list[Row]]]] = {}
+    for position, episode in enumerate(simulator.episodes(quake)):
         network, log = episode.deployment.network, episode.log
-        score_alerts(scores, world, times, quake, network, log.alerts, at_sites, at_people, log)
-        which = stations_used(log).union(episode.nearby.tolist())
-        stations, points = network.design.stations, network.network_model.points
-        measurements = measure_stations(
-            quake, stations, points, episode.feeds, which, main_system(network), times
+        areas, rows = kept.get(episode.same_as) or (None, _measured(simulator, quake, episode))
+        areas = score_alerts(
+            scores, world, times, quake, network, log.alerts, at_sites, at_people, log, areas
         )
-        score_measurements(scores, quake, network, measurements, log)
+        scores.add_rows(network, rows)
+        if position in simulator.same_as:
+            kept[position] = areas, rows
+
+
+def _measured(simulator: Simulator, quake: Earthquake, episode: Episode) -> dict[str, list[Row]]:
+    network, log = episode.deployment.network, episode.log
+    which = stations_used(log).union(episode.nearby.tolist())
+    stations, points = network.design.stations, network.network_model.points
+    found = measure_stations(
+        quake, stations, points, episode.feeds, which, main_system(network), simulator.times
+    )
+    return measurement_rows(quake, network, found, log)
+
+
+@contextmanager
+def _garbage_left_until_after() -> Iterator[None]:
+    """An episode's many objects all die at its end. Searching them for garbage before that takes 6% of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def chunk_of(scores: Scores, columns: dict[str, tuple[str, ...]], quakes: list[Earthquake]) -> Chunk:

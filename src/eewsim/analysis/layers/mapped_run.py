@@ -15,7 +15,7 @@ from eewsim.earth.geography.places import Places
 from eewsim.earth.traveltimes.tables import travel_times
 from eewsim.errors import did_you_mean, refuse
 from eewsim.results.stored import Run
-from eewsim.scoring.assessment import scale_and_level
+from eewsim.scoring.alert_area import scale_and_level
 from eewsim.world.world import World
 
 USUAL_DEPTH_KM = 10.0

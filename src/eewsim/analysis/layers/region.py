@@ -13,7 +13,7 @@ from eewsim.analysis.layers.grid import Grid
 from eewsim.analysis.layers.layer import Gap, Layer, Veil, gaps
 from eewsim.analysis.layers.mapped_run import MappedRun
 from eewsim.arrays import Bools, Floats
-from eewsim.scoring.assessment import scale_and_level
+from eewsim.scoring.alert_area import scale_and_level
 from eewsim.scoring.intervals import in_proportion
 
 CELLS, MOST_CELLS = 8_000, 100_000

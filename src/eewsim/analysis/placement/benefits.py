@@ -17,7 +17,7 @@ from eewsim.earth.traveltimes.tables import travel_times
 from eewsim.scenario.delays import Reach
 from eewsim.scenario.schema.audience import User
 from eewsim.scenario.schema.optimization import Objective
-from eewsim.scoring.assessment import scale_and_level
+from eewsim.scoring.alert_area import scale_and_level
 from eewsim.world.world import World
 
 LATEST_S = 120.0

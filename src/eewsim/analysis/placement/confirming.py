@@ -33,7 +33,7 @@ class Outcomes:
             standing, reach = [notice for notice in notices if not notice.cancelled], Reach(design.delivery)
             row = {"alert_s": standing[0].alert_s if standing else np.nan}
             if len(world.population):
-                people = Assessment(at_people, world.population, notices, goal.user, reach)
+                people = Assessment.of(at_people, world.population, notices, goal.user, reach)
                 row["people_shaken"] = float(world.population.people @ people.shaken)
                 row["people_timely"] = float(world.population.people @ people.timely_share)
                 alerted = world.population.people * ~np.isnan(people.included_s)
@@ -44,7 +44,7 @@ class Outcomes:
                     timely = goal.worth(goal.deadline_s(at_people) - people.included_s, reach)
                     row |= {"deaths": float(deaths.sum()), "deaths_timely": float(deaths @ timely)}
             if goal.objective == "sites":
-                warning_s = Assessment(at_sites, world.sites, standing, goal.user, reach).warning_s
+                warning_s = Assessment.of(at_sites, world.sites, standing, goal.user, reach).warning_s
                 row["sites_shaken"] = int(goal.shaken(at_sites).sum())
                 row["summed_warning_s"] = float(np.fmax(warning_s, 0.0) @ goal.shaken(at_sites))
             rows.append(row)

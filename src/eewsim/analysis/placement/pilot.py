@@ -33,7 +33,7 @@ class Inclusion:
         shaking = simulator.shaking(quake, places)
         for design, notices in trials.notices_by_design(simulator, quake):
             if self.goal.counts_people:
-                times_s = Assessment(
+                times_s = Assessment.of(
                     shaking, places, notices, self.goal.user, Reach(design.delivery)
                 ).included_s
             else:

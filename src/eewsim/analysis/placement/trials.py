@@ -13,7 +13,7 @@ from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.earth.sources.seismicity import Earthquakes, FixedSource
 from eewsim.execution.workers import perform_all
 from eewsim.scenario.design import Design
-from eewsim.scoring.assessment import Notice
+from eewsim.scoring.alert_area import Notice
 from eewsim.simulation.rows import notices_of
 from eewsim.simulation.simulator import Simulator
 from eewsim.world.world import World

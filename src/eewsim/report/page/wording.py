@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from eewsim.scenario.schema.audience import Threshold
-from eewsim.scoring.assessment import scale_and_level
+from eewsim.scoring.alert_area import scale_and_level
 
 _LEVELS = {"mmi": "MMI {:g}", "pga_g": "{:g} g", "pgv_cm_s": "{:g} cm/s"}
 NOTHING = "–"
