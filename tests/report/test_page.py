@@ -87,6 +87,12 @@ def test_the_answer_gives_the_summarys_figures(compared):
     assert "not simulated" in found["How often is an alert false?"]
 
 
+@pytest.mark.parametrize("scale", [0, 1])
+def test_the_centre_is_said_to_locate_too_well_only_without_travel_time_errors(tmp_path, scale):
+    run = run_study(tmp_path, travel_time_error_scale=scale)
+    assert ("better than a real one would" in said(run, tmp_path)) == (scale == 0)
+
+
 def test_too_few_earthquakes_name_no_winner(tmp_path):
     run = two_designs(tmp_path, 0.5, earthquakes=[quakes(3, 6.5, 7.2)])
     assert answers(run)["Which design is better?"].startswith("This run does not resolve")

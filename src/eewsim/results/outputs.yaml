@@ -211,7 +211,7 @@
         warning_s: The length of warning that counts for `warned_share`.
         warned_share± (fraction): The share of the deaths that are among people who get at least that much warning.
         deaths_avoided±: Deaths avoided, by the user's `protection` curve.
-        cost_per_year (currency): The yearly cost of the sensors, links and cables. It is empty without prices or rates per year, and for the preset `ideal`.
+        cost_per_year (currency): The yearly cost of the sensors, links and cables. Unlike the [metric](#metrics) of this name, it includes building them, spread over `costs.years`. It is empty without prices or rates per year, and for the preset `ideal`.
         cost_per_death_avoided± (currency): That cost divided by `deaths_avoided`.
         effective_earthquakes: How many equally weighted earthquakes would carry as much information about deaths. It is usually smaller than for people warned.
     deaths_by_warning.csv:
