@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import eewsim
 from eewsim.analysis.layers.mapped_run import MappedRun
-from eewsim.analysis.playback import Scene, read_picks
+from eewsim.analysis.playback import Scene
 from eewsim.cli.app import app
 from eewsim.errors import InputError
 from eewsim.report.page import answer, gallery, results
@@ -41,8 +41,7 @@ def answers(run):
 
 
 def scene_of(run):
-    mapped_run = MappedRun(run)
-    return Scene(mapped_run, "quake", read_picks(mapped_run))
+    return Scene(MappedRun(run), "quake")
 
 
 def two_designs(folder, latency_s, **keys):

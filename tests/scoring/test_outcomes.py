@@ -188,6 +188,6 @@ def test_a_sites_figures_follow_the_rates_not_the_count_of_earthquakes(tmp_path)
     far = [quake(7.8, f"far{n}", lat=34.95, lon=-117.5 - n / 50, annual_rate=0.001) for n in range(3)]
     keys = {"signals": "arrivals", "site_scatter": False, "sites": SITES[:1], "earthquakes": [near, *far]}
     result = run_study(tmp_path, **keys)
-    (figures,) = site_figures(result)
+    (figures,) = site_figures(result, 2)
     assert (figures.shaken, figures.timely_share) == (4, pytest.approx(0.003 / 0.103))
     assert figures.warning_s == result.warnings["threshold_warning_s"].iloc[0] < 0

@@ -1,5 +1,7 @@
 """Mean absolute magnitude errors with 95% intervals: by number of stations, and by time since the origin."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,6 @@ from eewsim.results.stored import Run
 from eewsim.scoring.bootstrap import Sample, bounded
 from eewsim.scoring.measurements import NEAREST_COUNTS
 from eewsim.simulation.rows import FROM_NEAREST
-from eewsim.simulation.tables import read_table
 
 BANDS = {"below M6": (-np.inf, 6.0), "M6 to 7": (6.0, 7.0), "M7 and above": (7.0, np.inf)}
 """Each includes its lower end."""
@@ -42,32 +43,51 @@ class MagnitudeErrors:
 
     def by_time(self, networks: list[str]) -> pd.DataFrame:
         """A row for each `network` and `time_s`, from the estimate that stands at the centre by then."""
-        columns = ("network", "event_id", "alert_id", "alert_s", "magnitude", "status")
-        alerts = read_table(self._run.path / "alerts.csv", columns).sort_values("alert_s", kind="stable")
-        alerts = alerts[alerts["network"].isin(networks) & alerts["event_id"].isin(self._true.index)]
-        if alerts["magnitude"].isna().all():
+        networks, lasts_s, is_sized = list(dict.fromkeys(networks)), [], False
+        for alerts in self._alerts(networks):
+            lasts_s.append(alerts.groupby(["network", "event_id"])["alert_s"].max().to_numpy(float))
+            is_sized |= bool(alerts["magnitude"].notna().any())
+        if not is_sized:
             return pd.DataFrame()
-        end_s = np.ceil(alerts.groupby(["network", "event_id"])["alert_s"].max().quantile(0.9) / 10) * 10
-        rows, every = [], np.isfinite(self._true.to_numpy())
-        for network in networks:
-            own = alerts[alerts["network"] == network]
-            for time_s in np.linspace(0.0, max(end_s, 10.0), TIME_STEPS + 1).tolist():
-                latest = own[own["alert_s"] <= time_s].drop_duplicates(["event_id", "alert_id"], keep="last")
+        end_s = np.ceil(np.quantile(np.concatenate(lasts_s), 0.9) / 10) * 10
+        times_s = np.linspace(0.0, max(end_s, 10.0), TIME_STEPS + 1).tolist()
+        sizes = np.full((len(networks), len(times_s), len(self._true)), np.nan)
+        for alerts in self._alerts(networks):
+            # An estimate stands until the next of its alert.
+            next_s = alerts.groupby(["network", "event_id", "alert_id"])["alert_s"].shift(-1)
+            from_s, until_s = alerts["alert_s"].to_numpy(float), next_s.fillna(np.inf).to_numpy(float)
+            magnitude = alerts["magnitude"].where(alerts["status"] != "cancel").to_numpy(float)
+            design = pd.Index(networks).get_indexer(alerts["network"])
+            quake = self._true.index.get_indexer(alerts["event_id"])
+            for step, time_s in enumerate(times_s):
+                stands = (from_s <= time_s) & (time_s < until_s)
                 # Of several alerts for one earthquake, people go by the largest that stands.
-                sizes = latest[latest["status"] != "cancel"].groupby("event_id")["magnitude"].max()
-                row = self._row(sizes.reindex(self._true.index).to_numpy(float), every)
-                rows.append({"network": network, "time_s": time_s, **row})
-        return pd.DataFrame(rows)
+                np.fmax.at(sizes[:, step], (design[stands], quake[stands]), magnitude[stands])
+        every = np.isfinite(self._true.to_numpy())
+        return pd.DataFrame(
+            {"network": network, "time_s": time_s, **self._row(estimates, every)}
+            for network, own in zip(networks, sizes, strict=True)
+            for time_s, estimates in zip(times_s, own, strict=True)
+        )
 
     def nearest_s_minus_p_s(self) -> "pd.Series[float]":
         """By network: the median time from P to S at the nearest station that picked P."""
-        columns = ("network", "event_id", "phase", "p_arrival_s", "s_arrival_s")
-        picks = read_table(self._run.path / "measurements.csv", columns)
-        picks = picks[
-            (picks["phase"] == "P") & ~picks["event_id"].map(self._run.world.named.is_repeat).astype(bool)
-        ]
-        apart_s = (picks["s_arrival_s"] - picks["p_arrival_s"]).groupby([picks["network"], picks["event_id"]])
-        return apart_s.min().groupby(level="network").median()
+        keys, least_s = ["network", "event_id"], []
+        for picks in self._run.large("measurements").pieces((*keys, "phase", "p_arrival_s", "s_arrival_s")):
+            own = picks[picks["phase"] == "P"]
+            least_s.append(
+                own[keys].assign(apart_s=own["s_arrival_s"] - own["p_arrival_s"]).groupby(keys).min()
+            )
+        nearest = pd.concat(least_s).groupby(level=keys).min().reset_index()
+        repeats = nearest["event_id"].map(self._run.world.named.is_repeat).astype(bool)
+        return nearest[~repeats].groupby("network")["apart_s"].median()
+
+    def _alerts(self, networks: list[str]) -> Iterator[pd.DataFrame]:
+        """The networks' alerts in order of time, for some of the earthquakes at once."""
+        columns = ("network", "event_id", "alert_id", "alert_s", "magnitude", "status")
+        for alerts in self._run.large("alerts").by_earthquakes(columns):
+            is_known = self._true.index.get_indexer(alerts["event_id"]) >= 0
+            yield alerts[alerts["network"].isin(networks) & is_known].sort_values("alert_s", kind="stable")
 
     def _row(self, estimates: Floats, inside: np.ndarray) -> dict[str, float]:
         errors, weights = np.abs(estimates - self._true.to_numpy()), self._sample.weights

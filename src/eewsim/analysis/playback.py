@@ -14,7 +14,6 @@ from eewsim.arrays import Floats, Ints
 from eewsim.earth.geography.geodesy import LocalFrame, destination
 from eewsim.earth.sources.rupture import RUPTURE_SPEED_OVER_VS
 from eewsim.scoring.assessment import Assessment
-from eewsim.simulation.tables import read_table
 
 CELLS = 30_000
 MOST_SITES = 12
@@ -42,11 +41,12 @@ class Playback:
 class Scene:
     """What is true of an earthquake whatever the network, in the kilometres of its maps."""
 
-    def __init__(self, mapped_run: MappedRun, event_id: str, picks: pd.DataFrame) -> None:
-        """`picks` is what `read_picks` gave."""
+    def __init__(self, mapped_run: MappedRun, event_id: str) -> None:
         self.mapped_run, self.quake = mapped_run, mapped_run.run.earthquake(event_id)
         self.map_frame = frame_of(mapped_run.world, *rupture_outline(self.quake))
-        self._picks = picks[picks["event_id"] == event_id]
+        figures = dict.fromkeys(("epicentral_km", *_JOURNEY), float)
+        picks = mapped_run.run.large("measurements").of([event_id], ("network", "station", *figures))
+        self._picks = picks.astype(figures)
         everywhere = mapped_run.run.shaking(event_id, mapped_run.world.sites)
         self.site_indices: Ints = np.sort(np.argsort(everywhere.epicentral_km, kind="stable")[:MOST_SITES])
         """The sites that are followed: the nearest, in the scenario's order."""
@@ -154,16 +154,7 @@ class Scene:
 
     @cached_property
     def _alerts(self) -> pd.DataFrame:
-        alerts = self.mapped_run.run.table("alerts")
-        return alerts[alerts["event_id"] == self.quake.event_id]
-
-
-def read_picks(mapped_run: MappedRun) -> pd.DataFrame:
-    """The few columns of `measurements.csv`, a run's largest table, that scenes need."""
-    columns = ("network", "event_id", "station", "epicentral_km", *_JOURNEY)
-    return read_table(mapped_run.run.path / "measurements.csv", columns).astype(
-        dict.fromkeys(columns[3:], float)
-    )
+        return self.mapped_run.run.large("alerts").of([self.quake.event_id])
 
 
 def _as_issued(scored: Assessment) -> Floats:

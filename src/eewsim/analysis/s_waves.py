@@ -1,5 +1,7 @@
 """How far a run's magnitudes rest on S waves that stations took for P, as noisy sensors do."""
 
+import pandas as pd
+
 from eewsim.results.stored import Run
 from eewsim.scoring.intervals import weighted_mean
 from eewsim.simulation.tables import read_table
@@ -12,13 +14,15 @@ def s_wave_shares(run: Run) -> dict[str, float]:
     """By network: of the alerts that have a magnitude, the share for which half or more of the picks were of S."""
     if run.summary["signals"] == "arrivals" or "measurements" not in run.tables:
         return {}
-    picks = read_table(run.path / "measurements.csv", ("network", "event_id", "phase", "used"))
-    sized = read_table(run.path / "events.csv", ("network", "event_id", "final_magnitude")).dropna()
     # Phones are sized by whichever wave has passed them.
     crowds = [design.name for design in run.world.designs if design.has_phones]
-    picks = picks[~picks["network"].isin(crowds)]
-    picks = picks[picks["used"].astype(bool)].merge(sized, on=["network", "event_id"])
-    on_s = (picks["phase"] == "S").groupby([picks["network"], picks["event_id"]]).mean() >= 0.5
+    keys, counts = ["network", "event_id"], []
+    for picks in run.large("measurements").pieces((*keys, "phase", "used")):
+        used = picks[picks["used"].astype(bool) & ~picks["network"].isin(crowds)]
+        counts.append(used[keys].assign(of_s=used["phase"] == "S", picks=1).groupby(keys).sum())
+    sized = read_table(run.path / "events.csv", (*keys, "final_magnitude")).dropna()
+    sums = pd.concat(counts).reset_index().merge(sized[keys]).groupby(keys).sum()
+    on_s = 2 * sums["of_s"] >= sums["picks"]
     return {
         str(network): weighted_mean(
             own.to_numpy(float), run.world.named.once(own.index.get_level_values("event_id"))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,7 @@ class SiteFigures(NamedTuple):
 
 def site_warnings(run: Run, event_ids: Sequence[str]) -> pd.DataFrame:
     """Some earthquakes' rows of `warnings.csv`, with `own_warning_s` worked out where a stored run lacks it."""
-    table = run.table("warnings")
-    table = table[table["event_id"].isin(event_ids)]
+    table = run.large("warnings").of(event_ids)
     if "own_warning_s" in table:
         return table
     own_s = np.full(len(table), np.nan)
@@ -40,14 +40,17 @@ def site_warnings(run: Run, event_ids: Sequence[str]) -> pd.DataFrame:
     return table.assign(own_warning_s=own_s)
 
 
-def site_figures(run: Run) -> Iterator[SiteFigures]:
-    """Earthquakes that weigh nothing are left out, unless all do."""
+def site_figures(run: Run, most: int) -> Iterator[SiteFigures]:
+    """The first few, by network and then by site. Earthquakes that weigh nothing are left out, unless all do."""
     columns = ("network", "event_id", "site", "own_warning_s", "threshold_warning_s", "outcome")
     rates = read_table(run.path / "events.csv", ("network", "event_id", "annual_rate"))
     if rates["annual_rate"].any():
         rates = rates[rates["annual_rate"] > 0]
-    warnings = read_table(run.path / "warnings.csv", columns).merge(rates, on=["network", "event_id"])
-    for (network, site), own in warnings.groupby(["network", "site"], sort=False):
+    sites = (run.world.sites.names or ())[:most]
+    networks = run.networks[: math.ceil(most / max(len(sites), 1))]
+    warnings = run.large("warnings").where(columns, network=networks, site=sites)
+    groups = warnings.merge(rates, on=["network", "event_id"]).groupby(["network", "site"], sort=False)
+    for (network, site), own in islice(groups, most):
         shaken, alerted = own[own["outcome"].isin(SHAKEN)], own[own["outcome"].isin(ALERTED)]
         share = (
             np.average(shaken["outcome"] == "timely", weights=_weights(shaken)) if len(shaken) else math.nan

@@ -1,7 +1,6 @@
 """`eewsim run`."""
 
 import math
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -151,7 +150,7 @@ def _show_sites(stored: "Run") -> None:
     def seconds(median_s: float) -> str:
         return "-" if math.isnan(median_s) else "not alerted" if math.isinf(median_s) else f"{median_s:.1f} s"
 
-    figures = list(islice(site_figures(stored), MOST_ROWS + 1))
+    figures = list(site_figures(stored, MOST_ROWS + 1))
     rows = [
         (
             f.network,

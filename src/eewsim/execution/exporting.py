@@ -66,13 +66,6 @@ class Exporter:
         self._order = {
             name: position for position, name in enumerate(run.table("events")["event_id"].unique())
         }
-        alerts, measured = (
-            (table := run.table(name))[table["network"] == network] for name in ("alerts", "measurements")
-        )
-        self._alerts, self._measured = alerts, measured
-        self._alert_rows, self._measured_rows = (
-            table.groupby("event_id").indices for table in (alerts, measured)
-        )
 
     def folder(self, event_id: str) -> Path:
         return Path(self.run.file_name(self.design.name), self.run.file_name(event_id))
@@ -101,7 +94,7 @@ class Exporter:
         inventory = exchange.inventory([stations[i] for i in indices], [self._codes[i] for i in indices])
         inventory.write(str(folder / "stations.xml"), "STATIONXML")
         exchange.true_catalog(quake, origin).write(str(folder / "event.xml"), "QUAKEML")
-        alerts = self._alerts.iloc[self._alert_rows.get(event_id, [])]
+        alerts = self.run.large("alerts").of([event_id], network=self.design.name)
         exchange.alert_catalog(alerts, origin).write(str(folder / "alerts.xml"), "QUAKEML")
         world = self.run.world
         vs30_m_s = given if isinstance(given := world.scenario.vs30_m_s, int | float) else DEFAULT_VS30_M_S
@@ -151,7 +144,9 @@ class Exporter:
     def _stations(self, quake: Earthquake) -> tuple[Ints, Floats]:
         """Those that the run measured, all within WITHIN_KM, and at least the nearest; and when their records end."""
         distance_km = self._array.points.distance_km(quake.lat, quake.lon)
-        measured = self._measured.iloc[self._measured_rows.get(quake.event_id, [])]
+        measured = self.run.large("measurements").of(
+            [quake.event_id], ("station", "pick_s"), self.design.name
+        )
         pick_s = np.full(distance_km.size, -np.inf)
         pick_s[[self._positions[code] for code in measured["station"]]] = measured["pick_s"]
         if self.design.is_dated:

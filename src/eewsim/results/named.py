@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from eewsim.results.large_table import LargeTable
 from eewsim.scenario.named import NamedEvents
 from eewsim.scoring.assessment import ALERTED, SHAKEN
 from eewsim.scoring.draws import chance_interval, spread
@@ -24,7 +25,8 @@ def write_named(folder: Path, named: NamedEvents) -> None:
     events = read_table(folder / "events.csv")
     if draws := named.among(events["event_id"]):
         write_table(folder / "named_events.csv", event_rows(events, draws))
-        if rows := site_rows(read_table(folder / "warnings.csv"), draws):
+        warnings = LargeTable(folder / "warnings.csv").where(event_id=named.name_of.keys())
+        if rows := site_rows(warnings, draws):
             write_table(folder / "named_sites.csv", rows)
 
 

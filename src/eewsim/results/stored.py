@@ -17,6 +17,7 @@ from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.errors import InputError, Problem, did_you_mean, refuse
 from eewsim.notebook import counted, html_card
 from eewsim.paths import PathLike, user_path
+from eewsim.results.large_table import LargeTable
 from eewsim.results.names import safe_name, twins
 from eewsim.results.output import WORK, is_litter
 from eewsim.results.snapshot import read_world
@@ -54,6 +55,7 @@ class Run:
         self.summary: dict[str, Any] = _read_summary(self.path)
         self._fingerprint = self.summary.get("fingerprint")
         self._tables: dict[str, pd.DataFrame] = {}
+        self._large: dict[str, LargeTable] = {}
         self._names = _table_names(self.path)
 
     def __repr__(self) -> str:
@@ -123,6 +125,12 @@ class Run:
         """One table as a plain DataFrame."""
         return self._table(name).copy()
 
+    def large(self, name: str) -> LargeTable:
+        """A table such as `alerts`, to be read a part at a time. For use within eewsim."""
+        if name not in self._large:
+            self._large[name] = LargeTable(self._path_of(name), self.in_place)
+        return self._large[name]
+
     @cached_property
     def world(self) -> World:
         """What was simulated. For use within eewsim: its fields may change."""
@@ -158,16 +166,13 @@ class Run:
     def notices(self, network: str, event_id: str) -> list[Notice]:
         """An earthquake's alerts and updates, each with its forecast."""
         import_parts()
-        if (rows := self._alert_rows.get((network, event_id))) is None:
-            return []
-        # Slicing a column costs far less than taking rows from the table.
-        span = list(
-            zip(*(column[rows[0] : rows[-1] + 1].tolist() for column in self._notice_columns), strict=True)
-        )
-        alerts = [span[row] for row in (rows - rows[0]).tolist()]
+        columns = ("alert_s", "forecast", "audience", "alert_id", "status")
+        alerts = self.large("alerts").cells(event_id, columns, network)
         cancelled = {alert_id for *_, alert_id, status in alerts if status == "cancel"}
         return [
-            Notice(alert_s, Forecast.model_validate(json.loads(forecast)), audience, alert_id in cancelled)
+            Notice(
+                float(alert_s), Forecast.model_validate(json.loads(forecast)), audience, alert_id in cancelled
+            )
             for alert_s, forecast, audience, alert_id, status in alerts
             if status != "cancel"
         ]
@@ -192,12 +197,16 @@ class Run:
 
     def _table(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
-            if name not in self.tables:
-                raise refuse(f"has no table called {name!r}", did_you_mean(name, self.tables), self.path)
+            path = self._path_of(name)
             with self.in_place():
-                table = read_table(self.path / f"{name}.csv")
+                table = read_table(path)
             self._tables[name] = table
         return self._tables[name]
+
+    def _path_of(self, name: str) -> Path:
+        if name not in self.tables:
+            raise refuse(f"has no table called {name!r}", did_you_mean(name, self.tables), self.path)
+        return self.path / f"{name}.csv"
 
     def _is_in_place(self) -> bool:
         """The same study run again is as good, since its tables are the same to the byte."""
@@ -213,17 +222,6 @@ class Run:
     @cached_property
     def _positions(self) -> dict[str, int]:
         return {event_id: index for index, event_id in enumerate(self._table("events")["event_id"].unique())}
-
-    @cached_property
-    def _notice_columns(self) -> list[Any]:
-        return [
-            self._table("alerts")[name].array
-            for name in ("alert_s", "forecast", "audience", "alert_id", "status")
-        ]
-
-    @cached_property
-    def _alert_rows(self) -> dict[Any, Any]:
-        return dict(self._table("alerts").groupby(["network", "event_id"], sort=False).indices)
 
 
 def stored_fingerprint(folder: Path) -> str | None:

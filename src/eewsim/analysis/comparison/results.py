@@ -154,14 +154,15 @@ def _by_network(
     """For each network and each wanted site or user: a row for each column, in the order of `ids`."""
     if table not in run.tables or not wanted:
         return {}
-    rows = read_table(run.path / f"{table}.csv", ("network", "event_id", key, *columns))
-    rows = rows[rows[key].isin(wanted)]
-    positions, values = ids.get_indexer(rows["event_id"]), rows[list(columns)].to_numpy(float)
-    found: dict[str, dict[str, Floats]] = {}
-    groups = rows.groupby(["network", key], sort=False).indices
-    for network in run.networks:
-        for item in wanted:
-            if (which := groups.get((network, item))) is not None:
-                aligned = found.setdefault(network, {})[item] = np.full((len(columns), len(ids)), np.nan)
-                aligned[:, positions[which]] = values[which].T
-    return found
+    found: dict[tuple[str, str], Floats] = {}
+    for rows in run.large(table).pieces(("network", "event_id", key, *columns)):
+        rows = rows[rows[key].isin(wanted)]
+        positions, values = ids.get_indexer(rows["event_id"]), rows[list(columns)].to_numpy(float)
+        for pair, which in rows.groupby(["network", key], sort=False).indices.items():
+            if pair not in found:
+                found[pair] = np.full((len(columns), len(ids)), np.nan)
+            found[pair][:, positions[which]] = values[which].T
+    return {
+        network: {item: found[network, item] for item in wanted if (network, item) in found}
+        for network in run.networks
+    }

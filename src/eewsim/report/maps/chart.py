@@ -64,8 +64,8 @@ class Chart:
     @cached_property
     def earthquakes(self) -> pd.DataFrame:
         """For a site's map: the simulated earthquakes, with the warning that each gave there."""
-        events, warnings = self.run.table("events"), self.run.table("warnings")
-        own = warnings[(warnings["network"] == self.layer.network) & (warnings["site"] == self.layer.site)]
+        events = self.run.table("events")
+        own = self.run.large("warnings").where(network=[self.layer.network], site=[str(self.layer.site)])
         columns = ["event_id", "lat", "lon", "depth_km", "magnitude", "warning_s", "own_warning_s"]
         if "own_warning_s" not in own:  # a stored run may lack it
             own = own.assign(own_warning_s=own["warning_s"].where(own["outcome"].isin(SITE_ALERTED)))

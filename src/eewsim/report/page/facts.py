@@ -74,10 +74,6 @@ class Facts:
         leading = list(self.ranks or self.real)[:MOST_LEADING]
         return {row["network"]: row for row in causes_of_unwarned(self.run, leading).to_dict("records")}
 
-    @cached_property
-    def warnings(self) -> pd.DataFrame:
-        return self.table("warnings")
-
     def table(self, name: str) -> pd.DataFrame:
         return self.run.table(name) if name in self.run.tables else pd.DataFrame()
 

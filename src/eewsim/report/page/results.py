@@ -122,9 +122,13 @@ def unwarned(facts: Facts) -> Table | None:
 
 def sites(facts: Facts) -> Table | None:
     """Only the earthquakes that shake a site count: the long warnings of distant, harmless ones would flatter it."""
-    table = _of_sites(facts, facts.warnings, facts.tabled)
-    if table.empty or len(facts.events) < 2:
+    if not len(facts.world.sites) or len(facts.events) < 2:
         return None
+    columns = ("network", "event_id", "site", "exceedance_s", "threshold_warning_s", "outcome")
+    first = facts.world.sites.names[:MOST_SITES]
+    table = _of_sites(
+        facts, facts.run.large("warnings").where(columns, network=facts.tabled, site=first), facts.tabled
+    )
     rates, rows = facts.events.set_index("event_id")["annual_rate"], []
     rates = rates[rates > 0] if rates.any() else rates
     table = table[table["event_id"].isin(rates.index)]
@@ -179,7 +183,7 @@ def named_events(facts: Facts) -> Table | None:
 
 
 def earthquake_sites(facts: Facts, event_id: str) -> Table | None:
-    if facts.warnings.empty:
+    if not len(facts.world.sites):
         return None
     ids, before = facts.mapped_run.draws(event_id), f"Before {facts.mapped_run.threshold}"
     note = f"Both warnings count from the first alert that includes the site.{_more_sites(facts)}"

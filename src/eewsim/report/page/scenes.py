@@ -8,7 +8,7 @@ import shapely
 from matplotlib.path import Path as Outline
 
 from eewsim.analysis.layers.grid import Frame
-from eewsim.analysis.playback import Playback, Scene, read_picks
+from eewsim.analysis.playback import Playback, Scene
 from eewsim.report.maps.geography import geography
 from eewsim.report.page.facts import Facts
 from eewsim.report.page.packing import numbers, packed_grid
@@ -32,10 +32,7 @@ def scenes(facts: Facts, mapped_events: Sequence[str]) -> list[dict[str, Any]]:
     if not len(facts.events):
         return []
     largest = facts.events.sort_values("magnitude", ascending=False, kind="stable")["event_id"].iloc[0]
-    picks = read_picks(facts.mapped_run)
-    return [
-        _scene(facts, Scene(facts.mapped_run, one, picks)) for one in dict.fromkeys([*mapped_events, largest])
-    ]
+    return [_scene(facts, Scene(facts.mapped_run, one)) for one in dict.fromkeys([*mapped_events, largest])]
 
 
 def _scene(facts: Facts, scene: Scene) -> dict[str, Any]:
