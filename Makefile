@@ -3,6 +3,8 @@ BIN := .venv/bin
 OLDEST := .venv-oldest
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 SPREAD := -n auto --maxprocesses 4 --dist loadfile -q
+# Python then compiles just the modules that are used, which saves half a minute unless it is told not to keep them.
+ON_DEMAND := $(if $(PYTHONDONTWRITEBYTECODE),,--no-compile)
 PYTEST := $(ONE_THREAD) $(BIN)/pytest $(SPREAD)
 
 .PHONY: demo test test-quick test-oldest coverage format lint bench install
@@ -44,7 +46,7 @@ install: .venv/installed
 .venv/runnable .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("eewsim needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e "$(PACKAGE)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(ON_DEMAND) -c constraints.txt -e "$(PACKAGE)"
 	touch .venv/runnable $@
 
 # Each lower bound in pyproject.toml becomes an exact version.
