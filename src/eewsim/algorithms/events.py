@@ -2,18 +2,17 @@
 
 import math
 from bisect import insort
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from eewsim.algorithms.messages import Alert
-from eewsim.algorithms.network_model import NetworkModel
+from eewsim.algorithms.network_model import NetworkModel, arrivals
 from eewsim.algorithms.non_triggering import PatchyNetworkModel, is_noisy, sure_magnitude
 from eewsim.algorithms.observations import Observation, Observations
-from eewsim.arrays import Floats
+from eewsim.arrays import Floats, Ints
 from eewsim.earth.geography.geodesy import LocalFrame
 
 NEIGHBOURS = 24
@@ -25,8 +24,28 @@ BUSY_S = 20.0
 
 BY_TIME = attrgetter("pick_s", "station")
 
-CurrentTo = Callable[[int], float]
-"""The time up to which the centre now has a station's data; minus infinity if it has none."""
+
+class CurrentTo(Protocol):
+    """The time up to which the centre now has a station's data; minus infinity if it has none."""
+
+    def __call__(self, station: int) -> float: ...
+
+    def each(self, stations: Ints) -> Floats:
+        """The same for many."""
+
+
+class _Unbroken(NamedTuple):
+    """`CurrentTo`, but only as far as a station's data have had no break since a time."""
+
+    network_model: PatchyNetworkModel
+    current_to: CurrentTo
+    since_s: float
+
+    def __call__(self, station: int) -> float:
+        return min(self.current_to(station), self.network_model.listening_to(station, self.since_s))
+
+    def each(self, stations: Ints) -> Floats:
+        return np.array([self(station) for station in stations.tolist()])
 
 
 class Hypocentre(NamedTuple):
@@ -77,7 +96,7 @@ class Event:
     ) -> None:
         """`heard` is every pick that the centre has, by station."""
         if isinstance(network_model, PatchyNetworkModel):
-            current_to = partial(network_model.unbroken, current_to, first.pick_s)
+            current_to = _Unbroken(network_model, current_to, first.pick_s)
         self.network_model = network_model
         self.current_to = current_to
         self.heard = {} if heard is None else heard
@@ -102,13 +121,15 @@ class Event:
         self.counted: Counted | None = None
         """Kept from one review to the next, until its members or its hypocentre change."""
         self._by_time: list[Observation] = []
-        self._expected: dict[int, tuple[float, float, float]] = {}
+        self._expected: Floats = np.empty((0, 3))
+        self._everyone: Observations | None = None
         self._neighbours: list[int] | None = None
         self._around: list[int] | None = None
 
     def remove(self, observation: Observation) -> None:
         del self.members[observation.station]
         self._by_time.remove(observation)
+        self._everyone = None
         self.fitting, self.counted = self.fitting - observation.fits, None
         observation.event, observation.fits, observation.phase = None, True, "P"
 
@@ -121,8 +142,16 @@ class Event:
         observation.vs30_m_s = self.network_model.stations[observation.station].vs30_m_s
         self.members[observation.station] = observation
         insort(self._by_time, observation, key=BY_TIME)
+        self._everyone = None
         self.fitting, self.counted = self.fitting + observation.fits, None
         self._place(observation)
+
+    @property
+    def everyone(self) -> Observations:
+        """All its members, earliest first, for their readings. Their distances may be out of date."""
+        if self._everyone is None:
+            self._everyone = Observations(self._by_time)
+        return self._everyone
 
     def judge(self, member: Observation, fits: bool) -> None:
         """Say whether a member agrees with the hypocentre."""
@@ -132,7 +161,12 @@ class Event:
     def move_to(self, hypocentre: Hypocentre) -> None:
         if hypocentre == self.hypocentre:
             return
-        self.hypocentre, self.counted, self._around, self._expected = hypocentre, None, None, {}
+        self.hypocentre, self.counted, self._around = hypocentre, None, None
+        (east_km, north_km, depth_km, origin_s, _), model = hypocentre, self.network_model
+        source = float(east_km), float(north_km), float(origin_s)
+        self._expected = arrivals(
+            self.east_km, self.north_km, model.static_s, *model.curves(depth_km), source
+        )
         self.lat, self.lon = self.frame.place(complex(hypocentre.east_km, hypocentre.north_km))
         for observation in self.members.values():
             self._place(observation)
@@ -184,16 +218,9 @@ class Event:
         last_s = max(alike_s, default=-math.inf)
         return min(last_s, until_s, self.current_to(station)) if last_s > -math.inf else last_s
 
-    def expected(self, station: int) -> tuple[float, float, float]:
+    def expected(self, station: int) -> list[float]:
         """A station's distance from the epicentre, and when P and S should reach it."""
-        if (expected := self._expected.get(station)) is None:
-            assert self.hypocentre is not None
-            east_km, north_km, depth_km, origin_s, _ = self.hypocentre
-            km = math.hypot(self.east_km.item(station) - east_km, self.north_km.item(station) - north_km)
-            p_s, s_s = self.network_model.curves(depth_km).at(km)
-            start_s = origin_s + self.network_model.static_s.item(station)
-            expected = self._expected[station] = km, start_s + p_s, start_s + s_s
-        return expected
+        return self._expected[station].tolist()
 
     def _place(self, observation: Observation) -> None:
         if self.hypocentre is None:

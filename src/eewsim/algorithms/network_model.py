@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from scipy.spatial import KDTree
 
 from eewsim.arrays import Floats, Ints
@@ -20,15 +21,41 @@ TABLE_KM = np.arange(1001.0)
 
 
 class TravelTimeCurves(NamedTuple):
-    """P and S times against distance, for one depth. Lists, because they are read one value at a time."""
+    """P and S times at each of TABLE_KM, for one depth."""
 
-    p: list[float]
-    s: list[float]
+    p: Floats
+    s: Floats
 
     def at(self, distance_km: float) -> tuple[float, float]:
-        node = min(int(distance_km), len(self.p) - 2)
-        part, p, s = distance_km - node, self.p, self.s
-        return p[node] + part * (p[node + 1] - p[node]), s[node] + part * (s[node + 1] - s[node])
+        return _along(self.p, distance_km), _along(self.s, distance_km)
+
+
+@njit(cache=True, inline="always")
+def _along(curve: Floats, distance_km: float) -> float:
+    node = min(int(distance_km), curve.size - 2)
+    return curve[node] + (distance_km - node) * (curve[node + 1] - curve[node])
+
+
+@njit(cache=True)
+def arrivals(
+    east_km: Floats,
+    north_km: Floats,
+    static_s: Floats,
+    p: Floats,
+    s: Floats,
+    source: tuple[float, float, float],
+) -> Floats:
+    """A row for each station of its distance and of when P and S reach it, from a source's east, north and time."""
+    out = np.empty((east_km.size, 3))
+    for i in range(east_km.size):
+        distance_km = math.sqrt((east_km[i] - source[0]) ** 2 + (north_km[i] - source[1]) ** 2)
+        start_s = source[2] + static_s[i]
+        out[i, 0], out[i, 1], out[i, 2] = (
+            distance_km,
+            start_s + _along(p, distance_km),
+            start_s + _along(s, distance_km),
+        )
+    return out
 
 
 class NetworkModel:
@@ -39,6 +66,7 @@ class NetworkModel:
         self.times = times
         self.points = Points(np.array([s.lat for s in stations]), np.array([s.lon for s in stations]))
         self.vs30_m_s = np.array([s.vs30_m_s for s in stations])
+        self.seismometers = np.array([s.sensor.quantity == "velocity" for s in stations], bool)
         below_sea_km = np.array([s.sensor_depth_m - s.elevation_m for s in stations]) / 1000
         self.static_s: Floats = times.p_s(10.0, 20.0, below_sea_km) - times.p_s(10.0, 20.0, 0.0)
         """How much later P reaches each station than sea level, along a typical ray."""
@@ -65,7 +93,7 @@ class NetworkModel:
     def curves(self, depth_km: float) -> TravelTimeCurves:
         if depth_km not in self._curves:
             p_s, s_s = self.times.p_s(depth_km, TABLE_KM), self.times.s_s(depth_km, TABLE_KM)
-            self._curves[depth_km] = TravelTimeCurves(p_s.tolist(), s_s.tolist())
+            self._curves[depth_km] = TravelTimeCurves(p_s, s_s)
         return self._curves[depth_km]
 
     def p_table(self, depths_km: tuple[float, ...]) -> Floats:

@@ -1,7 +1,7 @@
 """Non-triggering stations: when a station's silence is evidence that no wave has reached it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from eewsim.algorithms.network_model import NetworkModel
 from eewsim.earth.traveltimes.tables import TravelTimes
@@ -24,10 +24,10 @@ class PatchyNetworkModel(NetworkModel):
         super().__init__(stations, times)
         self._listening_s = listening_s
 
-    def unbroken(self, current_to: Callable[[int], float], since_s: float, station: int) -> float:
-        """The time up to which the centre has had a station's data without a break since `since_s`."""
+    def listening_to(self, station: int, since_s: float) -> float:
+        """The time up to which a station could trigger without a break since `since_s`."""
         ends_s = (end_s for start_s, end_s in self._listening_s[station] if start_s <= since_s < end_s)
-        return min(current_to(station), next(ends_s, -math.inf))
+        return next(ends_s, -math.inf)
 
 
 def is_noisy(station: Station) -> bool:

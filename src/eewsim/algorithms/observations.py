@@ -47,9 +47,11 @@ class Observation:
     station: int = field(init=False)
     pick_s: float = field(init=False)
     """By the station's clock."""
+    identity: tuple[int, float] = field(init=False)
+    """Those two."""
 
     def __post_init__(self) -> None:
-        self.station, self.pick_s = self.readings.identity(self.pick)
+        self.station, self.pick_s = self.identity = self.readings.identity(self.pick)
 
     @classmethod
     def of(cls, reading: Reading, **fields: Any) -> Self:
@@ -111,7 +113,7 @@ class Observations(tuple[Observation, ...]):
     @cached_property
     def identities(self) -> tuple[tuple[int, float], ...]:
         """The station and time of each."""
-        return tuple([(o.station, o.pick_s) for o in self])
+        return tuple([o.identity for o in self])
 
     @cached_property
     def stations(self) -> Ints:

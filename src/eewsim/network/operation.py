@@ -18,6 +18,7 @@ from eewsim.earth.traveltimes.tables import TravelTimes
 from eewsim.network.centre import Centre, Issued
 from eewsim.network.combining import Combining
 from eewsim.network.conditions import Conditions
+from eewsim.network.currency import Currency
 from eewsim.network.inbox import Inbox
 from eewsim.network.links import carry_one_by_one
 from eewsim.network.packets import Transit
@@ -112,15 +113,16 @@ def operate(
     end_s = max(end_s, gnss.times_s[-1]) if gnss else end_s
     telemetry = Telemetry(network.linked, network.transits, feeds, conditions, end_s)
 
-    def current_to(system: System, station: int) -> float:
-        heard_s = telemetry.uplink(station, system.processing_at).current_to(env.now)
-        return heard_s + conditions.stamp_error_s(station, stations[station])
-
     def start(method: System, processing_s: float, publish: Callable[[Issued], object]) -> Centre:
         """One method's centre, with the messages that its stations will send."""
         messages = PickMessages(method, senders(method, stations, feeds, telemetry))
         readings = Readings(method.plan.rows, messages.picks)
-        tracker = Tracker(method, network.network_model, readings, partial(current_to, method))
+        tracker = Tracker(
+            method,
+            network.network_model,
+            readings,
+            Currency(telemetry, method.processing_at, lambda: env.now),
+        )
         return Centre(env, tracker, messages, processing_s, publish)
 
     def publish(issued: Issued) -> None:

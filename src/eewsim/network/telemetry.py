@@ -64,16 +64,16 @@ class WaveformStream:
             kept = times_s[1].searchsorted(math.inf)
             self.gaps = tuple([(time_s - packet_s, time_s) for time_s in times_s[0, kept:].tolist()])
             times_s = times_s[:, :kept].copy()
-        self._times_s = times_s
+        self.times_s = times_s
 
     def carry(self, data_s: float) -> tuple[float, float]:
-        return packet_with(self._times_s, data_s)
+        return packet_with(self.times_s, data_s)
 
     def carry_each(self, times_s: Floats) -> None:
-        packets_with(self._times_s, times_s)
+        packets_with(self.times_s, times_s)
 
     def current_to(self, now_s: float) -> float:
-        return last_usable_s(self._times_s, now_s)
+        return last_usable_s(self.times_s, now_s)
 
 
 class Messages:

@@ -16,6 +16,8 @@ RESPONSE_S = 6.0
 """The filter's impulse response has died away by then."""
 BLOCK = 2048
 """Samples filtered at a time, to stay in the processor's cache."""
+TAPS = 8
+"""Taps summed at a time, in the processor's registers."""
 
 
 def jma_filter_gain(frequency_hz: ArrayLike) -> Floats:
@@ -70,19 +72,29 @@ def _impulse_response(rate_hz: float) -> Floats:
 @njit(cache=True)
 def _filtered_power(traces: Floats, impulse: Floats) -> Floats:
     """The squared length of the filtered vector. A transform would let later samples in through its rounding."""
-    power = np.zeros(traces.shape[1], np.float32)
-    for row in range(traces.shape[0]):
-        for start in range(0, power.size, BLOCK):
-            block = np.zeros(min(BLOCK, power.size - start), np.float32)
-            for lag in range(min(impulse.size, start + block.size)):
-                out, earlier, tap = (
-                    block[max(0, lag - start) :],
-                    traces[row][max(0, start - lag) :],
-                    impulse[lag],
-                )
-                for i in range(out.size):
-                    out[i] += tap * earlier[i]
-            power[start : start + block.size] += block * block
+    size, taps = traces.shape[1], np.zeros(-(-impulse.size // TAPS) * TAPS, np.float32)
+    power, padded, block = (
+        np.zeros(size, np.float32),
+        np.zeros(taps.size + size, np.float32),
+        np.empty(BLOCK, np.float32),
+    )
+    for lag in range(impulse.size):
+        taps[lag] = impulse[lag]
+    for trace in traces:
+        for i in range(size):
+            padded[taps.size + i] = trace[i]
+        for start in range(0, size, BLOCK):
+            count = min(BLOCK, size - start)
+            block[:] = 0.0
+            for lag in range(0, taps.size, TAPS):
+                earlier, some = padded[taps.size + start - lag - TAPS + 1 :], taps[lag : lag + TAPS]
+                for i in range(count):
+                    total = block[i]
+                    for k in range(TAPS):
+                        total += some[k] * earlier[i + TAPS - 1 - k]
+                    block[i] = total
+            for i in range(count):
+                power[start + i] += block[i] * block[i]
     return power
 
 

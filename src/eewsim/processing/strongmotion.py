@@ -3,6 +3,7 @@
 A station with only a vertical channel reports what that channel sees, which is usually about half.
 """
 
+import math
 from typing import Annotated, Literal
 
 import numpy as np
@@ -54,7 +55,7 @@ class Level(Trigger):
         for component in record.samples:
             _mark_above(component, sections, differencing_hz, levels, max(1, round(NOISE_S * rate_hz)), above)
         loud = np.flatnonzero(above)
-        fired = loud[np.diff(loud, prepend=-np.inf) > self.quiet_s * rate_hz]
+        fired = np.append(loud[:1], loud[1:][loud[1:] - loud[:-1] > self.quiet_s * rate_hz])
         return np.column_stack([fired, fired])
 
 
@@ -71,16 +72,20 @@ def _mark_above(
     offset = previous = np.nan
     level, power, count = np.inf, 0.0, 0
     for i in range(samples.size):
-        if offset != offset:
+        if math.isnan(offset):
             offset = samples[i]
         x = (samples[i] - previous) * differencing_hz if differencing_hz else samples[i] - offset
         previous = samples[i]
-        # Through a gap the high-pass is fed the channel's baseline, so that no step follows it.
-        y, memory1 = step(sections[0], memory1, x if x == x else memory1[0] - memory1[2])
+        if math.isnan(
+            x
+        ):  # through a gap the high-pass is fed the channel's baseline, so that no step follows it
+            y, memory1 = step(sections[0], memory1, memory1[0] - memory1[2])
+            _, memory2 = step(sections[1], memory2, y)
+            continue
+        y, memory1 = step(sections[0], memory1, x)
         y, memory2 = step(sections[1], memory2, y)
-        if x == x:
-            above[i] |= abs(y) >= level
-            power, count = power + y * y, count + 1
+        above[i] |= abs(y) >= level
+        power, count = power + y * y, count + 1
         if count == block:
             level = min(level, max(levels[0], levels[1] * np.sqrt(power / block)))
             power, count = 0.0, 0

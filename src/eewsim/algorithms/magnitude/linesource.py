@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import attrgetter
+from statistics import median
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -11,9 +13,10 @@ from pydantic import Field, SerializeAsAny
 from eewsim.algorithms.events import Event, Hypocentre, Size
 from eewsim.algorithms.magnitude.estimator import Sizer
 from eewsim.algorithms.magnitude.template_search import STEP, TEMPLATE_KM, Match, Templates, best_line
+from eewsim.algorithms.network_model import NetworkModel
 from eewsim.algorithms.observations import Observation
 from eewsim.algorithms.shaking.ground_motion_models import Bssa14, GroundMotionModel, Parker2020
-from eewsim.arrays import Floats
+from eewsim.arrays import Floats, Ints
 from eewsim.earth.shaking.intensity import G_CM_S2
 from eewsim.earth.sources.scaling import magnitude_from_length, rupture_area_km2, rupture_size_km
 from eewsim.earth.sources.tectonics import slabs_under
@@ -150,9 +153,9 @@ class LineSource(Sizer):
 
     def fit(self, event: Event) -> Fit | None:
         """The template that best matches the event's peaks so far. None while all are weak."""
-        pga_cm_s2 = np.zeros(event.east_km.size)
-        pga_cm_s2[list(event.members)] = [o.reading.latest(self.measure) for o in event.members.values()]
-        pga_cm_s2 = np.nan_to_num(pga_cm_s2) / self._amplification(event.network_model.vs30_m_s)
+        members, pga_cm_s2 = event.everyone, np.zeros(event.east_km.size)
+        pga_cm_s2[members.stations] = np.fmax(members.latest(self.measure), 0.0)
+        pga_cm_s2 /= _amplification(event.network_model, self.model, self.depth_km)
         floor_cm_s2 = max(self.floor_cm_s2, np.sort(pga_cm_s2)[-3:][0] / self.contrast)
         strong = pga_cm_s2 > floor_cm_s2
         if not strong.any():
@@ -161,14 +164,14 @@ class LineSource(Sizer):
         for km in (event.east_km, event.north_km):
             mapped &= (km >= km[strong].min() - self.margin_km) & (km <= km[strong].max() + self.margin_km)
         which = np.flatnonzero(mapped)
-        first = min(event.members.values(), key=lambda o: o.pick_s).reading
+        first = min(event.members.values(), key=attrgetter("pick_s")).reading
         east_km, north_km = event.east_km[which], event.north_km[which]
         away_km = np.hypot(east_km - event.east_km[first.station], north_km - event.north_km[first.station])
-        elapsed_s = self._heard_to_s(event, which.tolist()) - first.pick_s
+        elapsed_s = _heard_to_s(event, which) - first.pick_s
         settled = elapsed_s >= away_km / self.speed_km_s + self.settle_s
         stations = np.array([east_km, north_km, np.log(np.maximum(pga_cm_s2[which], 1e-9)), settled])
         # No rupture grows faster than at both ends. The median is safe from a few wrong clocks.
-        running_s = max(first.seconds, np.median(elapsed_s[elapsed_s > 0]) if elapsed_s.max() > 0 else 0.0)
+        running_s = max(first.seconds, median(elapsed_s[elapsed_s > 0].tolist() or [0.0]))
         rows = self.templates.length_km.searchsorted(2 * self.speed_km_s * (running_s + self.settle_s))
         cost, east, north, strike, row = best_line(
             np.ascontiguousarray(stations[:, settled | strong[which]]),
@@ -182,19 +185,20 @@ class LineSource(Sizer):
         )
         return Fit(cost, Hypocentre(east, north, self.depth_km, math.nan, timed=False), size)
 
-    def _heard_to_s(self, event: Event, stations: list[int]) -> Floats:
-        """The time up to which each station's peak is known; minus infinity if it has clipped."""
-        # A seismometer's broken record has probably clipped; an accelerometer's more likely has a gap.
-        clipped = {
-            i
-            for i, o in event.members.items()
-            if o.reading.p_seconds < o.reading.seconds
-            and event.network_model.stations[i].sensor.quantity == "velocity"
-        }
-        return np.array([-math.inf if i in clipped else event.current_to(i) for i in stations])
 
-    def _amplification(self, vs30_m_s: Floats) -> Floats:
-        """The model's PGA on each station's ground over that on the templates', for moderate shaking."""
-        grounds = np.append(vs30_m_s, DEFAULT_VS30_M_S)
-        pga_g = self.model.peaks(6.0, self.depth_km, np.full(grounds.size, 30.0), grounds).pga_g
-        return pga_g[:-1] / pga_g[-1]
+def _heard_to_s(event: Event, stations: Ints) -> Floats:
+    """The time up to which each station's peak is known; minus infinity if it has clipped."""
+    # A seismometer's broken record has probably clipped; an accelerometer's more likely has a gap.
+    members, clipped = event.everyone, np.zeros(event.east_km.size, bool)
+    clipped[members.stations] = ~members.unbroken
+    return np.where(
+        (clipped & event.network_model.seismometers)[stations], -math.inf, event.current_to.each(stations)
+    )
+
+
+@lru_cache(maxsize=16)
+def _amplification(network_model: NetworkModel, model: GroundMotionModel, depth_km: float) -> Floats:
+    """The model's PGA on each station's ground over that on the templates', for moderate shaking."""
+    grounds = np.append(network_model.vs30_m_s, DEFAULT_VS30_M_S)
+    pga_g = model.peaks(6.0, depth_km, np.full(grounds.size, 30.0), grounds).pga_g
+    return pga_g[:-1] / pga_g[-1]

@@ -114,7 +114,7 @@ class AroundStations(Forecast):
     def at(self, places: Places, scale: Scale) -> Floats:
         mmi = np.zeros(len(places))
         for lat, lon, level in self.points:
-            near = np.flatnonzero(places.points.distance_km(lat, lon) <= self.radius_km)
+            near = places.within(lat, lon, self.radius_km)
             mmi[near] = np.maximum(mmi[near], math.inf if level is None else level)
         rated = np.flatnonzero((mmi > 0) & (mmi < math.inf))
         if self.vs30_m_s is not None:

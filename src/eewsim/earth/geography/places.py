@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eewsim.arrays import Floats
+from eewsim.arrays import Floats, Ints
 from eewsim.earth.geography.geodesy import Points
+
+MOST_POINTS, MOST_KEPT = 10_000, 2_000_000
+"""Bounds on what `Places.within` remembers: points, and roughly the positions near them all."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,18 @@ class Places:
 
     @cached_property
     def _last(self) -> dict[tuple[float, float], Floats]:
+        return {}
+
+    def within(self, lat: float, lon: float, radius_km: float) -> Ints:
+        """The positions of the places near a point. Answers are kept, since the same stations come again."""
+        if (near := self._near.get((lat, lon, radius_km))) is None:
+            near = np.flatnonzero(self.points.distance_km(lat, lon) <= radius_km)
+            if near.size * len(self._near) < MOST_KEPT and len(self._near) < MOST_POINTS:
+                self._near[lat, lon, radius_km] = near
+        return near
+
+    @cached_property
+    def _near(self) -> dict[tuple[float, float, float], Ints]:
         return {}
 
     def __len__(self) -> int:
