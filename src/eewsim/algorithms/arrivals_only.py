@@ -1,5 +1,6 @@
 """The parts behind `signals: arrivals`, whose picks carry the true source."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -35,6 +36,10 @@ class GivenMagnitude(Sizer):
     def size(self, observations: Sequence[Observation]) -> Size | None:
         source = observations[0].reading.source
         return None if source is None else Size(source.magnitude)
+
+    def each_alone(self, observations: Observations) -> list[float]:
+        size = self.size(observations) if observations else None
+        return [size.magnitude if size else math.nan] * len(observations)
 
 
 class GivenShaking(Predictor):

@@ -1,5 +1,6 @@
 """`eewsim replay`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -111,7 +112,7 @@ def _show_alerts(stored: "Run") -> None:
     from eewsim.earth.geography.geodesy import distance_km
 
     def shown(value: float, pattern: str) -> str:
-        return pattern.format(value) if value == value else "-"
+        return "-" if math.isnan(value) else pattern.format(value)
 
     events, alerts = stored.table("events"), stored.table("alerts")
     console.out.print(f"\nTimes are in seconds after {stored.summary['time_zero']}.")

@@ -141,8 +141,8 @@ def _retimed(
         summed = np.empty(end + 1 - start)
         memory, offset, held, total = AT_REST, math.nan, 0.0, 0.0
         for i in range(lead, end + 1):
-            if samples[i] == samples[i]:
-                offset = offset if offset == offset else samples[i]
+            if not math.isnan(samples[i]):
+                offset = samples[i] if math.isnan(offset) else offset
                 held = samples[i] - offset
             x, memory = step(section, memory, held)
             if i >= start:

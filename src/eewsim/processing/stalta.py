@@ -99,9 +99,9 @@ def _dead(settings: Settings) -> int:
 def _after_last_gap(samples: Floats) -> int:
     missing = False
     for i in range(samples.size):  # with no early exit, this loop vectorises
-        missing |= samples[i] != samples[i]
+        missing |= math.isnan(samples[i])
     end = samples.size if missing else 0
-    while end and samples[end - 1] == samples[end - 1]:
+    while end and not math.isnan(samples[end - 1]):
         end -= 1
     return end
 
@@ -113,7 +113,7 @@ def _weigh(samples: Floats, settings: Settings, weights: Floats) -> None:
     settle, full = round(SETTLE_S * rate_hz), round(settings.lta_s * rate_hz)
     short_weight = min(1.0, 1 / (settings.sta_s * rate_hz))
     for i in range(long.size):
-        if i < samples.size and samples[i] != samples[i]:
+        if i < samples.size and math.isnan(samples[i]):
             settled = i + 1 + settle
         if i < settled:
             short[i] = long[i] = 0.0
@@ -126,11 +126,11 @@ def _weigh(samples: Floats, settings: Settings, weights: Floats) -> None:
 def _bridge(samples: Floats) -> None:
     """Fill each gap with the last value before it, or with the first of all."""
     first = 0
-    while first < samples.size and samples[first] != samples[first]:
+    while first < samples.size and math.isnan(samples[first]):
         first += 1
     held = samples[first] if first < samples.size else np.float32(0.0)
     for i in range(samples.size):
-        samples[i] = held = samples[i] if samples[i] == samples[i] else held
+        samples[i] = held = held if math.isnan(samples[i]) else samples[i]
 
 
 @register_jitable

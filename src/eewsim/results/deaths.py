@@ -47,7 +47,7 @@ def death_total(
         if not size > 0:
             return Bounded(size, math.nan, math.nan)
         found = bounded(sample.total(counts / size, per_year))
-        ends = (found.low, found.high) if share.low == share.low else (math.nan, math.nan)
+        ends = (math.nan, math.nan) if math.isnan(share.low) else (found.low, found.high)
         return Bounded(size, *(size * np.maximum(ends, 0.0)).tolist())
 
     figures = {"deaths": total(deaths), "warned_share": Bounded(*np.clip(share[:3], 0, 1).tolist())}

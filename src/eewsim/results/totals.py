@@ -196,7 +196,7 @@ class Totals:
         ).tolist()
         for name, counts in zip(OUTCOMES, people, strict=False):
             total = bounded(sample.total(counts, self._world.earthquakes.absolute_rates))
-            ends = [total.low, total.high] if share.low == share.low else [math.nan] * 2
+            ends = [math.nan] * 2 if math.isnan(share.low) else [total.low, total.high]
             result[f"{name}_low"], result[f"{name}_high"] = np.maximum(ends, 0).tolist()
         return result
 

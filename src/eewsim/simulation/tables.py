@@ -58,21 +58,10 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 def csv_text(columns: Sequence[str], rows: Iterable[Row], header: bool = False) -> str:
     """Rows as CSV. A missing value, None, NaN or infinity is an empty cell."""
-    formats = _formats(tuple(columns))
+    rows = list(rows)
+    cells = [_cells([row.get(column) for row in rows], "%" + _digits(column)) for column in columns]
     lines = [",".join(map(_text_cell, columns))] if header else []
-    for row in rows:
-        cell = row.get
-        cells = [
-            ""
-            if (value := cell(column)) is None
-            else (digits % (value + 0.0) if value - value == 0 else "")
-            if type(value) is float
-            else _text_cell(value)
-            if type(value) is str
-            else _other_cell(value, digits)
-            for column, digits in formats
-        ]
-        lines.append(",".join(cells) or '""')  # a blank line would be no row
+    lines += [",".join(row) or '""' for row in zip(*cells, strict=True)]  # a blank line would be no row
     return "\n".join(lines) + "\n" if lines else ""
 
 
@@ -122,11 +111,17 @@ def read_table(path: Path | TextIO, columns: Sequence[str] | None = None) -> "pd
     return table.rename(columns=lambda name: name.removeprefix("'"))
 
 
+def _cells(values: list[Any], digits: str) -> list[str]:
+    """One column. Most hold a single type, and can be written in one go."""
+    types = set(map(type, values))
+    if types == {float} and math.isfinite(sum(values)):
+        return [digits % (value + 0.0) for value in values]
+    if types == {str}:
+        return list(map(_text_cell, values))
+    return ["" if value is None else _cell(value, digits) for value in values]
+
+
 @cache
-def _formats(columns: tuple[str, ...]) -> list[tuple[str, str]]:
-    return [(column, "%" + _digits(column)) for column in columns]
-
-
 def _digits(column: str) -> str:
     if column in ("lat", "lon"):
         return ".5f"
@@ -149,7 +144,7 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _other_cell(value: Any, digits: str) -> str:
+def _cell(value: Any, digits: str) -> str:
     if isinstance(value, int):
         return str(value).lower()
     if isinstance(value, float):

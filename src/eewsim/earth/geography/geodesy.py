@@ -21,7 +21,7 @@ _NUMBER = (float, int)
 
 def _solve(problem: Any, *arguments: ArrayLike) -> tuple[Any, Any, Any]:
     """Call pyproj's forward or inverse problem with broadcasting, which it lacks."""
-    if all([isinstance(value, _NUMBER) for value in arguments]):  # noqa: C419 (a list is quicker)
+    if all(isinstance(value, _NUMBER) for value in arguments):
         first, second, third = problem(*arguments)
         return np.float64(first), np.float64(second), np.float64(third)
     shape = np.broadcast(*arguments).shape

@@ -58,7 +58,8 @@ def subevents(patches: np.ndarray, rupture: Rupture, measure: str) -> Floats:
     forward = patches["along_km"] > rupture.hypocentre_along_km
     quadrant = 2 * forward + (patches["down_km"] > rupture.hypocentre_down_km)
     label = np.where(patches["size_class"] < 2, 100 + np.arange(len(patches)), 4 * ring + quadrant)
-    _, group = np.unique(np.where(patches["stage"] > 0, -patches["stage"], label), return_inverse=True)
+    label = np.where(patches["stage"] > 0, -patches["stage"], label) + len(patches)
+    group = (np.bincount(label) > 0).cumsum()[label] - 1
     total = np.bincount(group, energy)
 
     def mean(values: Floats) -> Floats:

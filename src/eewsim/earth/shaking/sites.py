@@ -157,6 +157,8 @@ class Shaking:
             ("P", self.p_arrival_s[passed], envelope.RISES[measure].p_over_s),
         ):
             (can,) = (share <= peak).nonzero()
+            if not can.size:
+                continue
             slowness_s_km = np.clip(arrival_s[can] / position_km[2, can], *_SLOWNESS_S_KM[wave])
             rise_s = envelope.rise_s(
                 sources, measure, position_km[:, can], slowness_s_km, spread_s[can], share[can] / peak

@@ -4,6 +4,7 @@ Medians of log10(size) = a + b M, from Wells & Coppersmith (1994, BSSA 84, 974; 
 crust and Strasser, Arango & Bommer (2010, SRL 81, 941; about M 6-9.4) for subduction zones.
 """
 
+import math
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -27,7 +28,7 @@ _SIZES = {
 
 def mechanism(rake_deg: float | None) -> Mechanism:
     """The style of faulting: strike-slip within 30 degrees of horizontal, as in Boore et al. (2014)."""
-    if rake_deg is None or rake_deg != rake_deg:
+    if rake_deg is None or math.isnan(rake_deg):
         return "unspecified"
     rake = (rake_deg + 180.0) % 360.0 - 180.0
     if not 30.0 < abs(rake) < 150.0:

@@ -1,5 +1,6 @@
 """The figure of a replay: the records with their picks, and the estimate against time."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -98,7 +99,7 @@ def _traces(
         colours = [OWN if name == event_id else OTHER for name in own["event_id"]]
         axes.vlines(own["pick_s"], row - 0.42, row + 0.42, colors=colours, linewidth=1.3, zorder=3)
     labels = [
-        plain(code, longest=16) + (f"  {km:.0f} km" if km == km else "")
+        plain(code, longest=16) + ("" if math.isnan(km) else f"  {km:.0f} km")
         for code, km in zip(stations["station"], stations["km"], strict=True)
     ]
     axes.set_yticks(range(len(labels)), labels, fontsize=7)

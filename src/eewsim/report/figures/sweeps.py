@@ -1,5 +1,6 @@
 """A sweep's figures: curves against one key, and a heat map against two."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -81,7 +82,9 @@ def _lines(group: str, rows: pd.DataFrame, keys: list[str], key: str, networks: 
 
 def _curves(lines: list[tuple[str, pd.DataFrame]], key: str, metrics: list[str]) -> Figure:
     every = pd.concat([rows[key] for _, rows in lines])
-    numeric = all(isinstance(v, int | float) and not isinstance(v, bool) and v == v for v in every.tolist())
+    numeric = all(
+        isinstance(v, int | float) and not isinstance(v, bool) and not math.isnan(v) for v in every.tolist()
+    )
     ticks = list(dict.fromkeys(map(_text, every)))
     figure, panels = _panels(len(metrics), 0.2 * ((len(lines) + 1) // 2) * (len(lines) > 1))
     for axes, metric in zip(panels, metrics, strict=True):
