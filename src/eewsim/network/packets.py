@@ -117,10 +117,12 @@ def plain_stream(
 ) -> Floats:
     """`timetable` and `in_order` in one call, for a link on which nothing queues or stalls."""
     times_s = timetable(link_key, start_s, end_s, packet_s, median_s, sigma, samples_s, loss, resend_s)
-    return in_order(times_s[0], times_s[0] + times_s[1])
+    for i in range(times_s.shape[1]):
+        times_s[1, i] += times_s[0, i]
+    return in_order(times_s[0], times_s[1])
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def packet_with(stream_s: Floats, data_s: float) -> tuple[float, float]:
     """When the first packet of a stream that holds a time was sent, and when it can be used. See `in_order`."""
     packet = _count_below(stream_s[0], data_s)
@@ -141,7 +143,7 @@ def last_usable_s(stream_s: Floats, now_s: float) -> float:
     return stream_s[0, count - 1] if count else -math.inf
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def _count_below(rising: Floats, value: float) -> int:
     """NumPy's `searchsorted`, which takes far longer to compile."""
     low, high = 0, rising.size
