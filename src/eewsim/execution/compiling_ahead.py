@@ -13,9 +13,11 @@ import numpy as np
 from eewsim.algorithms.location.gridsearch import search
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.compiling import on_compiling
+from eewsim.network.packets import Transit, plain_stream
 from eewsim.processing.detection import detect
 from eewsim.processing.record import LEAD_S, Record
 from eewsim.processing.standard import standard_measures
+from eewsim.scenario.schema.equipment import Link
 
 
 @contextmanager
@@ -24,7 +26,9 @@ def compiling_ahead() -> Iterator[None]:
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
-        if not started:
+        import loky
+
+        if not started and loky.cpu_count() > 1:
             with suppress(OSError):
                 quiet = subprocess.DEVNULL
                 command = [sys.executable, "-P", "-m", __name__]
@@ -48,6 +52,7 @@ def exercise_kernels() -> None:
     standard_measures(record, LEAD_S)
     table = np.arange(1001.0)[None] / 6
     search(np.eye(4) * [1, 1, 1, 0], np.empty((0, 3)), (table, table), np.array([8.0]), 0, 20.0)
+    plain_stream(np.uint64(0), 0.0, 1.0, 1.0, *Transit.of(Link()))
 
 
 if __name__ == "__main__":

@@ -5,13 +5,14 @@ import hashlib
 import json
 import shutil
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Protocol
 
 from eewsim.errors import InputError, Problem, Warn, did_you_mean, refuse, warn_in_python
+from eewsim.execution.compiling_ahead import compiling_ahead
 from eewsim.execution.packing import code_of_own_parts
 from eewsim.execution.precision import StoppingRule
 from eewsim.execution.spawned import Work
@@ -90,9 +91,12 @@ def run_world(
     if resume and stored_fingerprint(folder) == fingerprint and not (folder / WORK).exists():
         return Run(folder)
     rule = StoppingRule(world)
-    simulator = Simulator(world)
-    listed: list[Named] = [*tasks_of(world), *disturbance_tasks(simulator)]
-    with claimed(folder) as output:
+    with ExitStack() as stack:
+        if world.signals == "waveform" and not scheduler and workers != 1:
+            stack.enter_context(compiling_ahead())
+        simulator = Simulator(world)
+        listed: list[Named] = [*tasks_of(world), *disturbance_tasks(simulator)]
+        output = stack.enter_context(claimed(folder))
         chunks = _Chunks(output, fingerprint)
         if resume and chunks.are_in_place():
             shutil.rmtree(output.work, ignore_errors=True)

@@ -5,12 +5,10 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import nullcontext
 from typing import Any
 
 from eewsim.errors import Warn, warn_in_python
 from eewsim.execution import spawned
-from eewsim.execution.compiling_ahead import compiling_ahead
 from eewsim.execution.packing import pack
 from eewsim.execution.spawned import W
 from eewsim.simulation.run_time import estimated_run_s
@@ -40,16 +38,8 @@ def perform_all(
 
         yield from perform_on_cluster(simulator.world, list(waiting), scheduler, warn)
         return
-    count = workers or _cores()
-    with compiling_ahead() if count > 1 and simulator.world.signals == "waveform" else nullcontext():
-        yield from _on_this_machine(simulator, waiting, count, bool(workers))
-
-
-def _on_this_machine(
-    simulator: Simulator, waiting: deque[W], count: int, asked_for: bool
-) -> Generator[tuple[W, Any], None, None]:
-    done = 0
-    worth_workers = asked_for or estimated_run_s(simulator.world) > SURELY_WORTH_WORKERS_S
+    count, done = workers or _cores(), 0
+    worth_workers = bool(workers) or estimated_run_s(simulator.world) > SURELY_WORTH_WORKERS_S
     while waiting and not (worth_workers and count > 1 and len(waiting) > 2):
         task, started_s = waiting.popleft(), time.perf_counter()
         yield task, task.perform(simulator)
