@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eewsim.algorithms.magnitude.estimator import NEAREST_KM, Relations
+from eewsim.algorithms.magnitude.estimator import NEAREST_KM
+from eewsim.algorithms.magnitude.relations import Relations
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.calibration.regression import Fit
 from eewsim.scoring.bootstrap import Sample, bounded, difference

@@ -26,14 +26,8 @@ from eewsim.scoring.attribution import Arrivals, owners
 from eewsim.scoring.measurements import measure_stations
 from eewsim.signals.feeds import RecordFeed
 from eewsim.signals.recorded import RetimedFeed, listening_s, record_of
-from eewsim.simulation.rows import (
-    Scores,
-    alert_rows,
-    columns_for,
-    main_system,
-    measurement_rows,
-    score_alerts,
-)
+from eewsim.simulation.measurement_rows import measurement_rows
+from eewsim.simulation.rows import Scores, alert_rows, columns_for, main_system, score_alerts
 from eewsim.simulation.tables import Row
 from eewsim.simulation.tasks import chunk_of
 from eewsim.world.world import World

@@ -34,8 +34,8 @@ class Centre:
     ) -> None:
         self.env, self.tracker, self.processing_s, self.publish = env, tracker, processing_s, publish
         self.messages = messages
-        self.open_inbox: Callable[[float, float], object] = lambda every_s, last_s: None
-        """Called before each review on the clock, with the time between them and that of the one before."""
+        self.open_inbox: Callable[[float], object] = lambda last_s: None
+        """Called before each review on the clock, with the time of the one before."""
         self._picks, self._ticks = messages.pick.tolist(), messages.tick.tolist()
 
     def receive(self, message: int) -> None:
@@ -50,8 +50,11 @@ class Centre:
         system = self.tracker.system
         for _ in range(int(system.follow_s / system.update_s + 1e-6)):
             last_s = self.env.now
+            yield self.env.timeout(
+                0
+            )  # so that what has been sent by now, and arrives with the next review, is in it
             yield self.env.timeout(system.update_s)
-            self.open_inbox(system.update_s, last_s)
+            self.open_inbox(last_s)
             if alert := self.tracker.review(event, self.env.now):
                 self.env.process(self._issue(alert, None))
             if event.closed:

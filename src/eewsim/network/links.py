@@ -25,15 +25,15 @@ def carry_one_by_one(
         for number in numbers:
             reading, _, _, sent_s, arrives_s = messages[number]
             yield env.timeout(max(sent_s - env.now, 0.0))
-            env.process(travel(number, arrives_s - sent_s))
+            env.process(arrive(number, env.timeout(arrives_s - sent_s)))
             station = stations[reading.station]
             if duplicates := station.link.duplicates:
                 chance = conditions.uniform("duplicate", station.code, f"{sent_s:.3f}") / duplicates
                 if chance < 1:
-                    env.process(travel(number, arrives_s - sent_s + chance * REPEAT_WITHIN_S))
+                    env.process(arrive(number, env.timeout(arrives_s - sent_s + chance * REPEAT_WITHIN_S)))
 
-    def travel(number: int, transit_s: float) -> Process:
-        yield env.timeout(transit_s)
+    def arrive(number: int, transit: simpy.Timeout) -> Process:
+        yield transit
         centre.receive(number)
 
     for _, numbers in groupby(range(len(messages)), messages.pick.item):

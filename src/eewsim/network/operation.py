@@ -57,6 +57,10 @@ class Network:
         transits = {identity: Transit.of(link) for identity, link in by_link.items()}
         self.transits = [transits[id(station.link)] for station in self.linked.stations]
 
+    def position(self, system: System) -> int:
+        """Where a system stands among the `methods`, and so in the lists of a `Log`."""
+        return next(position for position, method in enumerate(self.methods) if method is system)
+
 
 class Delivered(NamedTuple):
     """An alert with the times of its journey."""

@@ -1,6 +1,6 @@
 """A network as it is simulated: every name looked up, every file read, every default filled in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import compress
@@ -92,3 +92,9 @@ class Design:
         """The design with only the stations that are `open_on` a day."""
         is_open = self.open_on(day)
         return self if all(is_open) else replace(self, stations=tuple(compress(self.stations, is_open)))
+
+
+def first_alike(designs: Sequence[Design]) -> list[int | None]:
+    """For each design, the position of the first before it that differs only in name and delivery, if any does."""
+    networks = [(design.algorithm, design.hubs, design.stations) for design in designs]
+    return [None if (first := networks.index(own)) == k else first for k, own in enumerate(networks)]

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from eewsim.algorithms.arrivals_only import GivenMagnitude
-from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.system import System
 from eewsim.arrays import Floats
 from eewsim.earth.geography.geodesy import distance_km
@@ -25,7 +24,7 @@ from eewsim.scenario.schema.audience import User
 from eewsim.scoring.alert_area import AlertArea, Notice, trial_levels
 from eewsim.scoring.assessment import OUTCOMES, Assessment
 from eewsim.scoring.lives import Toll, lives, toll_of, warning_steps_s
-from eewsim.scoring.measurements import NEAREST_COUNTS, Measurement, nearest_magnitudes
+from eewsim.scoring.measurements import NEAREST_COUNTS
 from eewsim.scoring.people import tally, warned_by_intensity
 from eewsim.simulation.tables import Row
 from eewsim.world.world import World
@@ -152,11 +151,6 @@ def main_system(network: Network) -> System:
     return next((system for system in network.systems if system.magnitude), network.systems[0])
 
 
-def _position(system: System, network: Network) -> int:
-    """Where a system stands in the lists of a `Log`."""
-    return next(position for position, method in enumerate(network.methods) if method is system)
-
-
 def score_alerts(
     scores: Scores,
     world: World,
@@ -224,44 +218,9 @@ def _death_cells(toll: Toll, assessment: Assessment, included_s: Floats) -> tupl
     return dict(zip(DEATHS, cells, strict=True)), np.append(deaths, warned)[None]
 
 
-def measurement_rows(
-    quake: Earthquake, network: Network, measurements: Sequence[Measurement], log: Log
-) -> dict[str, list[Row]]:
-    """The rows of `measurements` and `magnitudes`, without the network's name."""
-    head = {"event_id": quake.event_id}
-    system = main_system(network)
-    heard, used, rows = log.heard[_position(system, network)], stations_used(log), list[Row]()
-    of_p = Observations([m.observation for m in measurements if m.phase == "P"])
-    magnitudes = dict(zip(of_p, system.magnitude.each_alone(of_p), strict=True)) if system.magnitude else {}
-    own = [(f"used_{name}", name, measure.follows_shaking) for name, measure in system.measures.items()]
-    for station, p_arrival_s, phase, observation, standard, _ in measurements:
-        reading = observation.reading
-        row = {
-            **head,
-            "station": network.design.stations[station].code,
-            "epicentral_km": observation.epicentral_km,
-            "pick_s": reading.pick_s,
-            "hypocentral_km": observation.hypocentral_km,
-            "p_arrival_s": p_arrival_s,
-            "s_arrival_s": p_arrival_s + observation.s_minus_p_s,
-            "phase": phase,
-            "clipped": reading.clipped,
-            "used": station in used,
-            "station_magnitude": magnitudes.get(observation),
-            **standard,
-        }
-        if journey_s := heard.get((station, reading.pick_s)):
-            row["sent_s"], row["received_s"] = journey_s
-        for column, name, follows_shaking in own:
-            row[column] = reading.latest(name) if follows_shaking else reading.p_value(name)
-        rows.append(row)
-    estimates = dict(zip(FROM_NEAREST, nearest_magnitudes(measurements, system), strict=True))
-    return {"measurements": rows, "magnitudes": [head | {"magnitude": quake.magnitude, **estimates}]}
-
-
 def no_alert_reason(quake: Earthquake, network: Network, log: Log) -> str:
     """Why the network's main method raised no alert for an earthquake."""
-    position = _position(system := main_system(network), network)
+    position = network.position(system := main_system(network))
     is_given, least = isinstance(system.magnitude, GivenMagnitude), system.min_magnitude
     if is_given and least is not None and round(quake.magnitude, 6) < least:
         return "the estimate was below min_magnitude"

@@ -1,9 +1,8 @@
 """One earthquake through every design: which stations to make, for how long, and what the network then does."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from eewsim.network.operation import Delivered, Log, Network, operate
 from eewsim.network.pick_count import PickCount
 from eewsim.network.station import FirstHeard
 from eewsim.processing.record import LEAD_S
-from eewsim.scenario.design import Design
+from eewsim.scenario.design import first_alike
 from eewsim.scoring.attribution import Arrivals, owners
 from eewsim.scoring.ideal import ideal_forecasts
 from eewsim.signals.arrivals import arrival_feeds, source_of
@@ -77,7 +76,7 @@ class Simulator:
         self._numbers: dict[object, int] = {}
         self.deployments = [Deployment(design.on(None), world, self.number) for design in world.designs]
         self._dated = DatedDeployments(world, lambda design: Deployment(design, world, self.number))
-        self.same_as = [None if plain else _first_alike(world.designs, k) for k in range(len(world.designs))]
+        self.same_as = [None] * len(world.designs) if plain else first_alike(world.designs)
         """For each design, the position of an earlier one from which it differs only in delivery."""
 
     def number(self, identity: object) -> int:
@@ -98,7 +97,7 @@ class Simulator:
                 log = Log(list(self._ideal_alerts(quake, deployment.network)), heard=[{}])
                 episode = Episode(deployment, {}, np.empty(0, int), log, Conditions(quake.key, START_S))
             else:
-                episode = _Trial(self, quake, deployment, made).run()
+                episode = _Trial(self, quake, deployment, {} if self.plain else made).run()
             if position in self.same_as:
                 kept[position] = episode
             yield episode
@@ -111,12 +110,6 @@ class Simulator:
             source = quake.lat, quake.lon, quake.depth_km, 0.0, known.magnitude, np.nan, np.nan
             alert = Alert(system.name, 1, "update" if count else "new", 0, 0, *source, *Verdict(), known, ())
             yield Delivered(alert, time_s, time_s + network.reach.median_s, None)
-
-
-def _first_alike(designs: Sequence[Design], position: int) -> int | None:
-    """The first of the designs before one that differs from it only in name and delivery."""
-    network = attrgetter("algorithm", "hubs", "stations")
-    return next((k for k in range(position) if network(designs[k]) == network(designs[position])), None)
 
 
 class _Trial:
@@ -150,7 +143,9 @@ class _Trial:
                 deployment.network.linked,
                 lambda places: self.simulator.shaking(self.quake, places),
             )
-        counted = self.signals == "arrivals" and not (deployment.queues or self.simulator.exhaustive)
+        counted = self.signals == "arrivals" and not (
+            deployment.queues or self.simulator.exhaustive or self.simulator.plain
+        )
         feeds, log = self._count(nearby, conditions) if counted else self._operate(nearby, conditions)
         if self.strays.any():  # an alert that they raised by themselves is no warning of this earthquake
             arrivals = Arrivals(self.quake, deployment.design.stations, self.simulator.times)

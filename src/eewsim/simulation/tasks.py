@@ -8,15 +8,8 @@ from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.scoring.measurements import measure_stations
-from eewsim.simulation.rows import (
-    Areas,
-    Scores,
-    columns_for,
-    main_system,
-    measurement_rows,
-    score_alerts,
-    stations_used,
-)
+from eewsim.simulation.measurement_rows import measurement_rows
+from eewsim.simulation.rows import Areas, Scores, columns_for, main_system, score_alerts, stations_used
 from eewsim.simulation.run_time import earthquake_cost_s
 from eewsim.simulation.simulator import Episode, Simulator
 from eewsim.simulation.tables import Row, csv_text

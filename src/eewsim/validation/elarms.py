@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from eewsim.algorithms.magnitude.estimator import Relations
+from eewsim.algorithms.magnitude.relations import Relations
 from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.algorithms.system import System

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from eewsim.algorithms.events import Size
-from eewsim.algorithms.magnitude.estimator import Relations
+from eewsim.algorithms.magnitude.relations import Relations
 from eewsim.algorithms.observations import Observation
 
 

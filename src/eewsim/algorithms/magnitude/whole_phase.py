@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from eewsim.algorithms.events import Size
-from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Relation, Sizer
+from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Sizer
+from eewsim.algorithms.magnitude.relations import Relation
 from eewsim.algorithms.observations import Observation, Observations
 from eewsim.algorithms.readings import Readings
 from eewsim.processing.window import ticks_in

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
-from eewsim.algorithms.magnitude.estimator import Relations
+from eewsim.algorithms.magnitude.relations import Relations
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.analysis.layers.mapped_run import MappedRun
 from eewsim.analysis.magnitude_errors import ALL, BANDS, MagnitudeErrors
