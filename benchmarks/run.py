@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import baselines
+import decisions
 import numpy as np
 import scaling
 from baselines import RATE_HZ, cpu_s
@@ -18,9 +19,9 @@ import eewsim
 from eewsim.analysis.layers.mapped_run import MappedRun
 from eewsim.analysis.layers.network import Coverage
 from eewsim.analysis.layers.region import region_layers
-from eewsim.processing.filters import ground_motion
 from eewsim.processing.picker import StaLta
-from eewsim.processing.record import Record
+from eewsim.processing.record import LEAD_S, Record
+from eewsim.processing.windows import in_windows
 from eewsim.simulation.simulator import Simulator
 from eewsim.simulation.tasks import tasks_of
 from eewsim.world.world import build_world
@@ -70,8 +71,9 @@ def kernel_sample_s() -> float:
     trigger = StaLta()
 
     def process() -> None:
-        for record in records:
-            ground_motion(record.samples[0], baselines.SAMPLES, "acceleration", RATE_HZ, 0.075, 3.0)
+        for _, windows in in_windows([(record, LEAD_S) for record in records], records[0].end_s - LEAD_S):
+            windows.trace(windows.ends, "displacement")
+            windows.trace(windows.ends, "velocity", lowpass_hz=3.0)
         trigger.samples_of_each(records)
 
     return cpu_s(process, 100) / (baselines.TRACES * baselines.SAMPLES)
@@ -131,6 +133,7 @@ def main() -> None:
             print(
                 f"eewsim run {scenario.name}, with figures: {runs[-1].wall_s:.1f} s, {runs[-1].peak_mb:.0f} MB"
             )
+        decisions.main(SCENARIO, folder)
         if "--scaling" in sys.argv:
             scaling.main(folder)
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, signal
 
 from eewsim.processing.detection import Plan, detect
-from eewsim.processing.filters import filtered, ground_motion, highpass, lowpass
+from eewsim.processing.filters import filtered, highpass, lowpass
 from eewsim.processing.measures import Peak, TauC, TauP
 from eewsim.processing.picker import StaLta, pick
 from eewsim.processing.record import Record
@@ -53,8 +53,10 @@ def test_ground_motion_matches_its_scipy_twin(quantity, seconds):
     v = butter(integral(centred, 100) if quantity == "acceleration" else centred, 0.075, 100, "high")
     u = butter(integral(v, 100), 0.075, 100, "high")
     expected = np.array([v, u, butter(v, 3, 100, "low")])
-    assert ground_motion(x, 800, quantity, 100.0, 0.075, 3.0) == pytest.approx(expected, abs=1e-7)
-    assert ground_motion(x, 800, quantity, 100.0, 0.075) == pytest.approx(expected[:2], abs=1e-7)
+    window = Window(Record(0.0, 100.0, quantity, x[None]), 8.0, seconds)
+    traces = window.trace("velocity"), window.trace("displacement"), window.trace("velocity", lowpass_hz=3.0)
+    assert traces[0].size > 1200
+    assert np.array(traces) == pytest.approx(expected[:, : traces[0].size], abs=1e-7)
 
 
 @pytest.mark.parametrize("quantity", ["acceleration", "velocity"])

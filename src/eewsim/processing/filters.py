@@ -1,11 +1,11 @@
-"""Causal two-pole Butterworth filters, and ground motion in all three quantities."""
+"""Causal two-pole Butterworth filters, and how they give ground motion in all three quantities."""
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from eewsim.arrays import Floats
 
@@ -13,8 +13,6 @@ Section = tuple[float, float, float, float, float]
 """b0, b1, b2, a1, a2 of one second-order section."""
 Memory = tuple[float, float, float, float]
 """A section's last two inputs and last two outputs."""
-Outputs = tuple[float, float]
-"""The last two outputs alone, newest first."""
 
 AT_REST: Memory = (0.0, 0.0, 0.0, 0.0)
 UNCHANGED: Section = (1.0, 0.0, 0.0, 0.0, 0.0)
@@ -74,22 +72,6 @@ def filtered(samples: Floats, section: Section) -> Floats:
     return out
 
 
-@register_jitable(fastmath=False)
-def _feed_forward(samples: Floats, offset: float, section: Section, out: Floats) -> None:
-    """The half of a section that needs no earlier output, and so vectorises. A gap counts as no motion."""
-    b0, b1, b2, _, _ = section
-    x1 = x2 = 0.0
-    for i in range(samples.size):
-        x = samples[i] - offset if not math.isnan(samples[i]) else 0.0
-        out[i], x1, x2 = b0 * x + b1 * x1 + b2 * x2, x, x1
-
-
-@njit(cache=True, inline="always", fastmath=FUSED)
-def _feed_back(section: Section, outputs: Outputs, fed: float) -> Outputs:
-    """The other half, for one sample."""
-    return (fed - section[4] * outputs[1]) - section[3] * outputs[0], outputs[0]
-
-
 @njit(cache=True)
 def centred(samples: Floats, quiet: int) -> Floats:
     """The samples less the mean of the first `quiet`. A gap counts as no motion."""
@@ -97,29 +79,6 @@ def centred(samples: Floats, quiet: int) -> Floats:
     for i in range(samples.size):
         out[i] = samples[i] - offset if not math.isnan(samples[i]) else 0.0
     return out
-
-
-def differences(samples: Floats) -> Floats:
-    """Each sample less the one before, from rest."""
-    out = samples.copy()
-    out[1:] -= samples[:-1]
-    return out
-
-
-def ground_motion(
-    samples: Floats,
-    quiet: int,
-    quantity: str,
-    rate_hz: float,
-    highpass_hz: float,
-    lowpass_hz: float | None = None,
-) -> Floats:
-    """Rows of velocity and displacement, after taking off the mean of the first `quiet` samples.
-
-    Velocity is high-passed once and displacement twice. A gap counts as no motion. A `lowpass_hz` below the
-    Nyquist frequency adds a row of low-passed velocity, which costs little in the same pass.
-    """
-    return _ground_motion(samples, quiet, _motion_sections(quantity, rate_hz, highpass_hz, lowpass_hz))
 
 
 @cache
@@ -132,12 +91,36 @@ def pendulum(quantity: str, highpass_hz: float, rate_hz: float) -> Section:
     return gain * b0, gain * b1, gain * b2, a1, a2
 
 
+class Motion(NamedTuple):
+    """What a trace shows, and how it is filtered."""
+
+    quantity: str
+    highpass_hz: float
+    lowpass_hz: float | None = None
+    once: bool = False
+    """Displacement is high-passed only once."""
+
+
+RECORDED = Motion("as recorded", 0.0)
+"""The samples less their baseline, in whichever quantity the sensor gives."""
+
+
 @cache
-def _motion_sections(quantity: str, rate_hz: float, highpass_hz: float, lowpass_hz: float | None) -> Floats:
-    """One array, which compiled code takes much faster than three tuples."""
-    sections = [to_velocity(quantity, highpass_hz, rate_hz), integrator(highpass_hz, rate_hz)]
-    smoothing = lowpass(lowpass_hz, rate_hz)
-    return np.array(sections if smoothing is UNCHANGED else [*sections, smoothing])
+def derivation(motion: Motion, recorded: str, rate_hz: float) -> tuple[Motion, Section]:
+    """The motion from which another is made, and the section that makes it, for a sensor of the quantity `recorded`."""
+    quantity, highpass_hz, lowpass_hz, once = motion
+    if lowpass_hz is not None:
+        return motion._replace(lowpass_hz=None), lowpass(lowpass_hz, rate_hz)
+    velocity = Motion("velocity", highpass_hz)
+    return {
+        "acceleration": (RECORDED, UNCHANGED)
+        if recorded == quantity
+        else (velocity, (float(rate_hz), -float(rate_hz), 0.0, 0.0, 0.0)),
+        "velocity": (RECORDED, to_velocity(recorded, highpass_hz, rate_hz)),
+        "displacement": (RECORDED, pendulum(recorded, highpass_hz, rate_hz))
+        if once
+        else (velocity, integrator(highpass_hz, rate_hz)),
+    }[quantity]
 
 
 @njit(cache=True, fastmath={"reassoc"})
@@ -149,29 +132,3 @@ def baseline(samples: Floats) -> float:
         total += np.float64(samples[i]) if known else 0.0
         count += known
     return total / max(count, 1)
-
-
-@njit(cache=True, inline="always")
-def _section(row: Floats) -> Section:
-    return row[0], row[1], row[2], row[3], row[4]
-
-
-@njit(cache=True, fastmath=FUSED)
-def _ground_motion(samples: Floats, quiet: int, sections: Floats) -> Floats:
-    first, second, third = _section(sections[0]), _section(sections[1]), _section(sections[-1])
-    out, smoothing = np.empty((len(sections), samples.size + 1)), len(sections) == 3
-    velocity, displacement, smoothed = out[0], out[1], out[-1]
-    velocity[-1] = 0.0
-    _feed_forward(samples, baseline(samples[:quiet]), first, velocity)
-    v = d = s = (0.0, 0.0)
-    # Two samples a turn, so that the last two outputs swap roles instead of being copied.
-    for pair in range(velocity.size // 2):
-        for half in range(2):
-            i, (v1, v2) = np.uint64(2 * pair + half), v
-            v = _feed_back(first, v, velocity[i])
-            d = _feed_back(second, d, second[0] * (v[0] - v2))
-            velocity[i], displacement[i] = v[0], d[0]
-            if smoothing:
-                s = _feed_back(third, s, third[0] * ((v[0] + v1) + (v1 + v2)))
-                smoothed[i] = s[0]
-    return out[:, :-1]

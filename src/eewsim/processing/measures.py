@@ -116,7 +116,7 @@ class Peak(ColumnMeasure):
 
     def _trace(self, windows: Windows, component: int) -> Floats:
         ends, filters = self.ends(windows), (self.highpass_hz, self.lowpass_hz, self.highpass_once)
-        return windows.trace(ends, self.motion, component, *filters)[: ends[-1]]
+        return windows.trace(ends, self.motion, component, *filters)
 
 
 class TauC(ColumnMeasure):

@@ -7,12 +7,11 @@ import numpy as np
 from numba import njit
 
 from eewsim.arrays import Floats, Ints
-from eewsim.processing.filters import centred, differences, filtered, ground_motion, lowpass, pendulum
+from eewsim.processing.filters import RECORDED, UNCHANGED, Motion, centred, derivation, filtered
 from eewsim.processing.record import LEAD_S, Record
 
 TICK_S = 0.1
 """A measure's running value is kept this often after the pick."""
-ROWS = {"velocity": 0, "displacement": 1}
 CLIPPED_SHARE = 0.98
 
 
@@ -58,7 +57,7 @@ class Window:
         """`onset` is the position of the pick in every trace."""
         self.ends: Ints = tick_ends(self.onset, length_s, self.rate_hz, record.samples.shape[1] - self.first)
         """For each tick that the record reaches, how many samples of a trace are known by then."""
-        self._motions: dict[tuple[int, float], Floats] = {}
+        self._motions: dict[tuple[Motion, int], Floats] = {}
 
     @property
     def components(self) -> int:
@@ -77,25 +76,20 @@ class Window:
         Components 0, 1 and 2 are up, north and east. Displacement is high-passed after each integration, or only
         once if `once` is true.
         """
-        quantity = self.record.quantity
-        if once and motion == "displacement":
-            section = pendulum(quantity, highpass_hz, self.rate_hz)
-            trace = filtered(centred(self._samples(component), self.onset), section)
-        elif motion == quantity == "acceleration":
-            trace = centred(self._samples(component), self.onset)
-        else:
-            if (rows := self._motions.get((component, highpass_hz))) is None:
-                fused_hz = lowpass_hz if motion == "velocity" else None
-                rows = self._motions[component, highpass_hz] = ground_motion(
-                    self._samples(component), self.onset, quantity, self.rate_hz, highpass_hz, fused_hz
-                )
-                if len(rows) == 3:
-                    return rows[2]
-            trace = differences(rows[0]) * self.rate_hz if motion == "acceleration" else rows[ROWS[motion]]
-        return trace if lowpass_hz is None else filtered(trace, lowpass(lowpass_hz, self.rate_hz))
+        return self._trace(Motion(motion, highpass_hz, lowpass_hz, once), component).copy()
 
-    def _samples(self, component: int) -> Floats:
-        return self.record.samples[component, self.first : self.first + self.ends.item(-1)]
+    def _trace(self, motion: Motion, component: int) -> Floats:
+        if (motion, component) not in self._motions:
+            if motion == RECORDED:
+                trace = centred(
+                    self.record.samples[component, self.first : self.first + self.ends[-1]], self.onset
+                )
+            else:
+                source, section = derivation(motion, self.record.quantity, self.rate_hz)
+                trace = self._trace(source, component)
+                trace = trace if section is UNCHANGED else filtered(trace, section)
+            self._motions[motion, component] = trace
+        return self._motions[motion, component]
 
     def spoiled_at(self) -> tuple[int, int]:
         """The first tick that holds a gap in the vertical, and the first that holds a clipped sample.

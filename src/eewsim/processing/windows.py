@@ -14,14 +14,13 @@ from eewsim.arrays import Floats, Ints
 from eewsim.processing.filters import (
     AT_REST,
     FUSED,
+    RECORDED,
     UNCHANGED,
+    Motion,
     Section,
     baseline,
-    integrator,
-    lowpass,
-    pendulum,
+    derivation,
     step,
-    to_velocity,
 )
 from eewsim.processing.record import Record
 from eewsim.processing.window import CLIPPED_SHARE, Window, spoiled_at, tick_ends, window_start
@@ -45,7 +44,7 @@ class Windows:
         """Those of the longest. Past its own record's end, a column holds nothing of meaning."""
         self.ticks: Ints = self.ends.searchsorted(sizes, side="right")
         """How many of the `ends` each record reaches."""
-        self._traces: dict[tuple[object, ...], Floats] = {}
+        self._traces: dict[tuple[Motion, int], Floats] = {}
 
     def __len__(self) -> int:
         return len(self._picks)
@@ -63,11 +62,8 @@ class Windows:
         lowpass_hz: float | None = None,
         once: bool = False,
     ) -> Floats:
-        """As `Window.trace`, with a column for each pick, and at least up to the last of `ends`."""
-        key = (motion, component, highpass_hz, lowpass_hz, once and motion == "displacement")
-        if (trace := self._traces.get(key)) is None or len(trace) < ends[-1]:
-            trace = self._traces[key] = self._made(ends, *key)
-        return trace
+        """As `Window.trace`, with a column for each pick, up to the last of `ends`."""
+        return self._trace(Motion(motion, highpass_hz, lowpass_hz, once), component, ends.item(-1))
 
     def spoiled_at(self) -> list[list[int]]:
         """`Window.spoiled_at` for each pick."""
@@ -83,33 +79,16 @@ class Windows:
             row[:, : samples.shape[1]] = samples[:, :size]
         return rows
 
-    def _made(
-        self,
-        ends: Ints,
-        motion: str,
-        component: int,
-        highpass_hz: float,
-        lowpass_hz: float | None,
-        once: bool,
-    ) -> Floats:
-        rate_hz, quantity, size = self.rate_hz, self.quantity, ends.item(-1)
-
-        def of(motion: str) -> Floats:
-            if motion == "as recorded" and quantity == "acceleration":
-                motion = "acceleration"
-            return self.trace(ends, motion, component, highpass_hz)[:size]
-
-        if (smoothing := lowpass(lowpass_hz, rate_hz)) is not UNCHANGED:
-            return _filtered(self.trace(ends, motion, component, highpass_hz, None, once)[:size], smoothing)
-        if motion == "as recorded" or motion == quantity == "acceleration":
-            return _centred(self._rows, component, self.onset, size)
-        if motion == "acceleration":
-            return np.diff(of("velocity"), axis=0, prepend=0.0) * rate_hz
-        if motion == "velocity":
-            return _filtered(of("as recorded"), to_velocity(quantity, highpass_hz, rate_hz))
-        if once:
-            return _filtered(of("as recorded"), pendulum(quantity, highpass_hz, rate_hz))
-        return _filtered(of("velocity"), integrator(highpass_hz, rate_hz))
+    def _trace(self, motion: Motion, component: int, size: int) -> Floats:
+        if (trace := self._traces.get((motion, component))) is None or len(trace) < size:
+            if motion == RECORDED:
+                trace = _centred(self._rows, component, self.onset, size)
+            else:
+                source, section = derivation(motion, self.quantity, self.rate_hz)
+                trace = self._trace(source, component, size)
+                trace = trace if section is UNCHANGED else _filtered(trace, section)
+            self._traces[motion, component] = trace
+        return trace[:size]
 
 
 def in_windows(picks: Sequence[tuple[Record, float]], length_s: float) -> Iterator[tuple[list[int], Windows]]:
