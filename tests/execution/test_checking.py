@@ -96,3 +96,26 @@ def test_the_estimate_of_run_time_follows_the_work(tmp_path):
 def test_disturbances_that_a_run_would_refuse_are_refused(tmp_path, overrides, expected):
     with pytest.raises(InputError, match=expected):
         checked(tmp_path, *overrides)
+
+
+RIVAL = "networks.rival={stations: [{kind: grid, spacing_km: 40, on_land: false}]}"
+SLOW = "networks.net.algorithm={processing_s: {median: 11, sigma: 0.3}}"
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ([RIVAL, SLOW], ["processes in 0 s against 11 s"]),
+        ([RIVAL, "networks.net.availability=0.8"], ["has an availability of 1 against 0.8"]),
+        ([RIVAL, SLOW, "networks.rival.algorithm={processing_s: 2}"], []),
+        ([RIVAL, SLOW, "networks.rival.extends=net", "networks.rival.remove=['*']"], []),
+        ([RIVAL, SLOW, "networks.rival.algorithm={preset: ideal}"], []),
+        ([RIVAL, SLOW, "algorithm.processing_s=12"], []),
+        ([RIVAL, SLOW, "sweep={networks.rival.algorithm.processing_s: [1, 2]}"], []),
+        ([RIVAL, "networks.variant={extends: net, algorithm: {processing_s: 11}}"], []),
+    ],
+)
+def test_a_network_that_silently_escapes_the_delay_of_another_is_named(tmp_path, overrides, expected):
+    warnings = checked(tmp_path, *overrides).warnings
+    assert [warning.place for warning in warnings] == ["networks.rival"] * len(expected)
+    assert all(text in warning.cause for text, warning in zip(expected, warnings, strict=True))

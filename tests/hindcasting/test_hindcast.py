@@ -8,6 +8,7 @@ from scipy.stats import norm
 
 import eewsim
 from eewsim.cli import main
+from eewsim.execution.checking import check
 from eewsim.hindcasting import fitting
 from eewsim.hindcasting.crps import Ensembles
 from eewsim.hindcasting.hindcasting import hindcast_tables
@@ -228,3 +229,25 @@ def test_a_log_is_validated_on_its_stated_and_its_measured_delays(tmp_path):
     stated, measured = against_log(tmp_path, seed=1, quick=True)
     assert (stated.published, measured.published, stated.basis) == (7, 7, "blind")
     assert (stated.ours, measured.ours) == pytest.approx((TRAVEL_S, TRAVEL_S + 5), abs=0.01)
+
+
+def test_networks_that_a_fit_leaves_out_are_named_then_and_when_they_are_run(tmp_path):
+    rival = "{stations: [{kind: list, stations: [{code: A, lat: 46.5, lon: 8.1}]}]}"
+    others = [f"networks.rival={rival}", "networks.heir={extends: real}"]
+    scenario = study(tmp_path, obs_alert_s=[9.0] * 6)
+    found = hindcast(scenario, fit=True, overrides=others)
+    assert "get the fitted processing_s, so a comparison with rival would be unfair" in str(found.warnings)
+    (later,) = check(eewsim.load_scenario(found.path / "fitted.yaml")).warnings
+    assert later.place == "networks.rival"
+    assert f"processes in 0 s against {9 - TRAVEL_S:g} s" in later.cause
+    fair = hindcast(scenario, fit=True, overrides=others[1:])
+    assert "unfair" not in str(fair.warnings)
+
+
+def test_a_short_log_is_no_concern_and_the_next_command_leaves_its_earthquakes_behind(tmp_path, capsys):
+    scenario = study(tmp_path, obs_alert_s=[9.0] * 6, time=pd.date_range("2020-01-01", periods=6))
+    command = ["hindcast", str(scenario), "--observed", str(tmp_path / "log.csv"), "--fit", "--no-figures"]
+    assert main([*command, "--workers", "1", "--draws", "9", "-o", str(tmp_path / "out")]) == 0
+    said = " ".join(capsys.readouterr().err.split())
+    assert "figures per year" not in said
+    assert "--set 'earthquakes=[{kind: seismicity" in said

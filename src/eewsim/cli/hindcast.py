@@ -11,6 +11,8 @@ from eewsim.cli.run import Folder, Force, NoFigures, Workers
 if TYPE_CHECKING:
     from eewsim.hindcasting.outcome import Hindcast
 
+PLANNING_EARTHQUAKES = "earthquakes=[{kind: seismicity, count: 100, min_magnitude: 5}]"
+
 
 def hindcast(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")],
@@ -78,8 +80,12 @@ def hindcast(
     _show(found)
     report = f"; open {found.path / 'report.html'}" * (not no_figures)
     console.out.print(console.visible("\n".join([*found.notes, "", f"Results are in {found.path}{report}"])))
-    if fit:
-        console.next_command("run", found.path / FITTED_FILE)
+    if found.fitted:
+        console.out.print(
+            f"{FITTED_FILE} holds the log's earthquakes. Replace them before you compare designs."
+        )
+        planning = ("--set", PLANNING_EARTHQUAKES) if found.fitted.scenario.region else ()
+        console.next_command("run", found.path / FITTED_FILE, *planning)
 
 
 def _show(found: "Hindcast") -> None:

@@ -52,13 +52,17 @@ def implausibilities(world: World) -> list[Problem]:
     for design in world.designs:
         found += _sensors(design, world)
         found += [*_twins(design), *_delays(design, world.signals), *_algorithm(design, world, quakes)]
+    found += _head_starts(world)
     return [replace(problem, file=world.path) for problem in dict.fromkeys(found)]
+
+
+def _network(design: Design) -> str:
+    return design.name.partition("[")[0] if design.swept else design.name
 
 
 def _key(design: Design) -> str:
     """The designs of a sweep share their network's warnings."""
-    swept = design.name.partition("[")[0] if design.swept else design.name
-    return f"networks.{swept}"
+    return f"networks.{_network(design)}"
 
 
 def _nearest_km(points: Points, others: Points) -> Floats:
@@ -232,6 +236,38 @@ def _delays(design: Design, signals: str) -> Iterator[Problem]:
     for what, delay_s in others.items():
         if delay_s >= SLOW_S:
             yield Problem(f"{what} takes {delay_s:g} s", remedy, place=_key(design))
+
+
+def _head_starts(world: World) -> Iterator[Problem]:
+    """Networks that escape, by saying nothing, a delay or an availability that an unrelated network states.
+
+    A fit leaves a scenario so. A setting made under `extends` is a variant, and is meant to differ.
+    """
+    networks = world.scenario.networks
+    roots = {name: one for name, one in networks.items() if not one.extends}
+    for design in world.designs:
+        name, systems = _network(design), build_systems(design.algorithm, world.signals)
+        if name not in networks or systems[0].knows_rupture:
+            continue
+        line = [networks[name]]
+        while line[-1].extends:
+            line.append(networks[line[-1].extends])
+        stated = {key.rpartition(".")[2] for key in design.swept if key.startswith("networks.")}
+        stated |= {key for one in line for key in (*one.algorithm.written(), *one.model_fields_set)}
+        own_s = max(_typical_s(system.processing_s) for system in systems)
+        for other, root in roots.items():
+            escaped = {}
+            if (delay := root.algorithm.processing_s) and _typical_s(delay) > own_s:
+                escaped["processing_s"] = f"processes in {own_s:g} s against {_typical_s(delay):g} s"
+            if root.availability and root.availability < 1:
+                escaped["availability"] = f"has an availability of 1 against {root.availability:g}"
+            if keys := [key for key in escaped if key not in stated]:
+                cause = (
+                    f"does not inherit the {' and '.join(keys)} of {other}, so it "
+                    f"{' and '.join(escaped[key] for key in keys)}, which favours it in a comparison"
+                )
+                remedy = f"State its own {' and '.join(keys)}, or build it with `extends: {other}`."
+                yield Problem(cause, remedy, place=_key(design))
 
 
 def _algorithm(design: Design, world: World, quakes: list[Earthquake]) -> Iterator[Problem]:

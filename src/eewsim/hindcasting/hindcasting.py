@@ -59,6 +59,7 @@ def hindcast_of(study: Study, draws: int, fit: bool = False, warn: Warn = lambda
         table, samples = comparing.comparison(log, simulated), {WHOLE_LOG: simulated}
     else:
         found = fitter.fit()
+        found.warnings += study.left_out_of(found.settings)
         warn(found.warnings)
         warnings, simulated = [*warnings, *found.warnings], found.draws
         first, second = log.halves()

@@ -58,6 +58,7 @@ class Hindcast:
         if self.fitted:
             keys = ", ".join(self.fit.loc[self.fit["stated"] != self.fit["fitted"], "key"]) or "nothing"
             head = f"# Fitted by `eewsim hindcast --fit` to the first half of a log: {keys}.\n"
+            head += "# Its earthquakes are those of the log. Replace them before you compare designs.\n"
             (folder / FITTED_FILE).write_text(head + self.fitted.resolved_yaml(), encoding="utf-8")
             self.fitted.store_given(folder)
 

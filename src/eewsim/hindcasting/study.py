@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from eewsim.algorithms.presets.building import is_ideal
-from eewsim.errors import refuse
+from eewsim.errors import Problem, refuse
 from eewsim.execution.running import Progress, only_networks
+from eewsim.formats.read import examples
 from eewsim.hindcasting.draws import simulate
 from eewsim.hindcasting.log import read_log
+from eewsim.hindcasting.outcome import FITTED_FILE
 from eewsim.scenario.loading.consistency import lineage
 from eewsim.scenario.loading.reading import LoadedScenario
 from eewsim.scenario.schema.equipment import Delay
+from eewsim.scenario.schema.sources import Catalog
 from eewsim.scenario.tree import KeyPath
 from eewsim.world.world import World, build_world
 
@@ -85,6 +88,22 @@ class Study:
                 changes[*network, "algorithm", "processing_s"] = written
         return self.loaded.with_values(changes)
 
+    def left_out_of(self, settings: Settings) -> list[Problem]:
+        """A warning of the networks that do not extend the real one, and so lack what was fitted to it."""
+        real = self.design.name
+        others = [
+            name for name in self.loaded.scenario.networks if real not in lineage(self.loaded.tree, name)
+        ]
+        keys = ["processing_s"] * (settings.processing_s is not None)
+        keys += ["availability"] * (settings.availability != self.stated.availability)
+        if not (others and keys):
+            return []
+        cause = (
+            f"Only {real} and the networks that extend it get the fitted {' and '.join(keys)}, so a "
+            f"comparison with {examples(others, len(others))} would be unfair"
+        )
+        return [Problem(cause, f"In {FITTED_FILE}, copy the fitted values to every network.")]
+
     def expect(self, simulations: int) -> None:
         """Add to the total that progress is told of."""
         self._total += simulations
@@ -104,7 +123,13 @@ class Study:
 
 
 def _without_people(loaded: LoadedScenario) -> World:
-    """Nobody is warned in a hindcast, and a population can take long to read."""
-    return build_world(
-        replace(loaded, scenario=loaded.scenario.model_copy(update={"population": "none", "precision": None}))
+    """Nobody is warned in a hindcast, and a population can take long to read.
+
+    Nor is any figure given per year, so the span of the log is of no concern.
+    """
+    groups = tuple(
+        group.model_copy(update={"years": group.years or 1.0}) if isinstance(group, Catalog) else group
+        for group in loaded.scenario.earthquakes
     )
+    changes = {"population": "none", "precision": None, "earthquakes": groups}
+    return build_world(replace(loaded, scenario=loaded.scenario.model_copy(update=changes)))
