@@ -8,6 +8,7 @@ from scenario_files import SMALL, refusal, write
 
 import eewsim
 from eewsim.analysis.comparison import Comparison, write_tables
+from eewsim.cli import main
 from eewsim.report.figures.comparison import write_figures
 from eewsim.simulation.tables import read_table, write_table
 
@@ -211,3 +212,12 @@ def test_a_comparison_with_disturbances_draws_the_trade_off(tmp_path, monkeypatc
     loaded = eewsim.load_scenario(path, ["population=built-in", "earthquakes.0.magnitude=6.5"])
     found = eewsim.compare(loaded, tmp_path / "out", failures=False, workers=1)
     assert (found.path / "figures/tradeoff.png").is_file()
+
+
+def test_the_ranking_is_printed_with_the_needless_alerts(stored, tmp_path, capsys):
+    assert main(["compare", str(stored.path), "-o", str(tmp_path), "--no-figures", "--no-failures"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    needless = read_table(tmp_path / "comparison.csv").query("metric == 'people_unnecessary'")
+    assert needless["value"].max() > 1
+    for network, people in zip(needless["network"], needless["value"], strict=True):
+        assert any({network, f"{people:,.0f}"} <= set(line.split()) for line in lines)

@@ -119,3 +119,32 @@ def test_a_network_that_silently_escapes_the_delay_of_another_is_named(tmp_path,
     warnings = checked(tmp_path, *overrides).warnings
     assert [warning.place for warning in warnings] == ["networks.rival"] * len(expected)
     assert all(text in warning.cause for text, warning in zip(expected, warnings, strict=True))
+
+
+def test_an_island_across_the_dateline_is_not_taken_for_a_wrong_sign(tmp_path):
+    text = """\
+region: {west: 170, south: -46, east: -175, north: -38}
+population: none
+earthquakes: [{kind: event, lat: -42, lon: 174, depth_km: 9, magnitude: 6}]
+algorithm: {min_stations: 1}
+networks:
+  net:
+    stations:
+      - {kind: list, stations: [{code: WEL, lat: -41.3, lon: 174.8}, {code: CHAT, lat: -43.7, lon: -176.6}]}
+"""
+    (warning,) = checked(tmp_path, text=text).warnings
+    assert ("CHAT" in warning.cause, warning.remedy) == (True, "Check the positions.")
+    (warning,) = checked(tmp_path, "region=null", text=text).warnings
+    assert "sign looks wrong" in warning.remedy
+
+
+def test_a_network_of_seismometers_alone_is_said_to_clip(tmp_path):
+    assert "only velocity sensors in net" in str(checked(tmp_path, "networks.net.sensor=broadband").notes)
+    assert "velocity sensors" not in str(checked(tmp_path, "networks.net.stations.0.sensor=broadband").notes)
+
+
+def test_every_point_that_a_grid_leaves_out_is_accounted_for(tmp_path):
+    whole = checked(tmp_path, "networks.net.stations.0.on_land=true")
+    swiss = checked(tmp_path, "networks.net.stations.0.on_land=true", "countries=[Switzerland]")
+    abroad = whole.networks["net"].stations - swiss.networks["net"].stations
+    assert f"leaves out {abroad} points outside Switzerland" in str(swiss.notes)

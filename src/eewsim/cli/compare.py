@@ -24,6 +24,7 @@ _RANKING = {
     "median_blind_zone_km": ("blind zone", "{:.0f} km"),
     "median_magnitude_error": ("M error", "{:.2f}"),
     "median_location_error_km": ("location", "{:.1f} km"),
+    "people_unnecessary": ("needless", "{:,.0f}"),
     "false_alarms_per_year": ("false a year", "{:.3g}"),
     "cost": ("cost", "{:,.0f}"),
 }
@@ -87,6 +88,9 @@ def compare(
 
 def _show_ranking(comparison: "Comparison") -> None:
     ranking = comparison.ranking
+    needless = comparison.table[comparison.table["metric"] == "people_unnecessary"].set_index("network")
+    if len(needless):
+        ranking = ranking.assign(people_unnecessary=ranking["network"].map(needless["value"]))
     shown = {metric: look for metric, look in _RANKING.items() if metric in ranking}
     rows = [
         (
@@ -102,6 +106,10 @@ def _show_ranking(comparison: "Comparison") -> None:
         console.out.print(
             "Worst tenth is the time within which nine in ten damaging earthquakes are alerted. M error and "
             "location are median errors."
+        )
+    if len(needless):
+        console.out.print(
+            f"Needless counts those alerted but not strongly shaken, in {needless['unit'].iloc[0]}."
         )
     others = ranking[ranking["network"] != comparison.baseline]
     lines = [

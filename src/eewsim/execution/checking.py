@@ -111,6 +111,7 @@ def notes_for(world: World) -> list[str]:
     if world.population_source == "built-in" and len(world.population):
         notes.append("The built-in population is approximate: it counts people in towns (GeoNames).")
     if world.signals != "arrivals":
+        notes += _clipping(world.designs)
         for design in world.designs:
             for system in build_systems(design.algorithm, world.signals):
                 notes.append(f"Algorithm {system.name}: {system.status.rstrip('.')}.")
@@ -123,6 +124,20 @@ def notes_for(world: World) -> list[str]:
                         f"Algorithm {system.name} estimates no magnitude, so min_magnitude is unused."
                     )
     return list(dict.fromkeys(notes))
+
+
+def _clipping(designs: Iterable[Design]) -> list[str]:
+    """A station list often names only the seismometer of a site that also has an accelerometer."""
+    names = [
+        design.name
+        for design in designs
+        if {station.sensor.quantity for station in design.without_gnss().stations} == {"velocity"}
+    ]
+    note = (
+        f"There are only velocity sensors in {examples(names, len(names))}. They clip in strong shaking, so "
+        "large earthquakes can be undersized or missed. If the stations also have accelerometers, use those."
+    )
+    return [note] if names else []
 
 
 def _summary(design: Design, world: World) -> NetworkSummary:

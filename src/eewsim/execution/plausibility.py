@@ -9,7 +9,7 @@ import numpy as np
 from eewsim.algorithms.magnitude.linesource import LineSource
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.arrays import Floats
-from eewsim.earth.geography.geodesy import Points
+from eewsim.earth.geography.geodesy import Points, Region
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.errors import Problem
 from eewsim.formats.read import examples
@@ -90,7 +90,9 @@ def _strays(
     other: str,
     key: str,
     size_km: Floats | float = 0.0,
+    region: Region | None = None,
 ) -> Iterator[Problem]:
+    """Points far from all the `others`. No slip is guessed for a few that lie inside the stated `region`."""
     if (
         not len(points)
         or not len(others)
@@ -100,7 +102,9 @@ def _strays(
     mended = (remedy for moved, remedy in _slips(points[far]) if _nearest_km(moved, others).max() <= FAR_KM)
     which = examples((names[index] for index in far.tolist()), len(far))
     cause = f"{len(far):,} of {len(points):,} {what} more than {FAR_KM:g} km from every {other} ({which})"
-    yield Problem(cause, next(mended, "Check the positions."), place=key)
+    remote = region and len(far) < len(points) and region.contains(points.lat[far], points.lon[far]).all()
+    remedy = "Check the positions."
+    yield Problem(cause, remedy if remote else next(mended, remedy), place=key)
 
 
 def _positions(world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
@@ -113,13 +117,15 @@ def _positions(world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
         [*epicentres.lat, *(lat for source in spread for lat in source.lat)],
         [*epicentres.lon, *(lon for source in spread for lon in source.lon)],
     )
-    yield from _strays(world.sites.points, world.sites.names, "sites are", sources, "source", "sites")
+    stated = world.region if world.scenario.region else None
+    sites = world.sites
+    yield from _strays(sites.points, sites.names, "sites are", sources, "source", "sites", region=stated)
     ids = [quake.event_id for quake in quakes]
     lengths_km = np.array([quake.rupture.length_km for quake in quakes])
     for design in {(_key(design), id(design.stations)): design for design in world.designs}.values():
         stations = Points([one.lat for one in design.stations], [one.lon for one in design.stations])
         codes, key = [station.code for station in design.stations], _key(design)
-        strays = list(_strays(stations, codes, "stations are", sources, "source", key))
+        strays = list(_strays(stations, codes, "stations are", sources, "source", key, region=stated))
         yield from strays or _strays(epicentres, ids, "earthquakes are", stations, "station", key, lengths_km)
         yield from _outside(world, stations, codes, "stations", key)
     yield from _outside(world, world.sites.points, world.sites.names, "sites", "sites")

@@ -106,7 +106,7 @@ def doubts(rows: Mapping[str, Row]) -> str:
         if needed := row["earthquakes_needed"]:
             remedy = f"about {needed:,} earthquakes would resolve it"
         elif row["metric"] == "false_alarms_per_year":
-            remedy = "simulate more years of disturbances"
+            remedy = "simulate more episodes of disturbances"
         else:
             remedy = "too small to resolve" if math.isfinite(change) else "too many are missed"
         parts.append(f"{wording.subject} ({'; '.join(filter(None, [', '.join(facts), remedy]))})")

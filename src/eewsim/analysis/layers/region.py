@@ -164,7 +164,7 @@ def _caveat(fewest: int, effective: Floats) -> str:
     return (
         f"{rule} Most places have the worth of only about {np.median(effective):.0f}, "
         "so single earthquakes show as patches. "
-        "Set precision in the scenario for a steadier map."
+        "A finer precision in the scenario gives a steadier map."
     )
 
 

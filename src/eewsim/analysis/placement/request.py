@@ -97,7 +97,10 @@ def read_request(
     design = model
     if settings.from_nothing and model.stations:
         design = replace(model, name=_free_name("none", loaded), stations=())
-        provenance.note(f"The network is built from nothing, with the method and equipment of {model.name}.")
+        provenance.note(
+            f"The network is built from nothing, with the method and equipment of {model.name}. "
+            f"To add to its {len(model.stations):,} stations instead, give --from-present."
+        )
     elif network is None and len(loaded.scenario.networks) > 1:
         provenance.note(f"The first network, {model.name}, is improved; --network chooses another.")
     return Request(

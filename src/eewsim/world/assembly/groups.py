@@ -109,6 +109,11 @@ def grid_rows(grid: Grid, key: KeyPath, area: Region | None, provenance: Provena
         if not home.any():
             remedy = "Narrow the spacing, or check the region and `countries`."
             raise provenance.refusal(key, f"no point of the grid is in {names_of(countries)}", remedy)
+        if not home.all():
+            provenance.note(
+                f"The {grid.spacing_km:g} km grid of {key[1]} leaves out {(~home).sum():,} points "
+                f"outside {names_of(countries)}."
+            )
         lat, lon, row, column = lat[home], lon[home], row[home], column[home]
     refuse_too_many(len(lat), key, provenance)
     # No full stop, which would read as NET.STA. A region of its own marks the code, so grids never collide.
