@@ -50,9 +50,8 @@ def _show(checkup: "Checkup") -> None:
     if checkup.runnable:
         seconds = checkup.estimated_run_s
         size, unit = (3600, "h") if seconds > 7200 else (60, "min") if seconds > 120 else (1, "s")
-        say(
-            f"  run time     roughly {float(f'{seconds / size:.1g}'):,.0f} {unit} on one core, without figures or false alarms"
-        )
+        rounded = float(f"{seconds / size:.1g}")
+        say(f"  run time     roughly {rounded:,.0f} {unit} on one core, without figures or false alarms")
     if checkup.networks:
         say()
         rows = [
