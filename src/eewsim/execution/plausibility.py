@@ -9,7 +9,7 @@ import numpy as np
 from eewsim.algorithms.magnitude.linesource import LineSource
 from eewsim.algorithms.presets.building import build_systems
 from eewsim.arrays import Floats
-from eewsim.earth.geography.geodesy import Points
+from eewsim.earth.geography.geodesy import Points, Region
 from eewsim.earth.sources.earthquake import Earthquake
 from eewsim.errors import Problem
 from eewsim.formats.read import examples
@@ -52,13 +52,17 @@ def implausibilities(world: World) -> list[Problem]:
     for design in world.designs:
         found += _sensors(design, world)
         found += [*_twins(design), *_delays(design, world.signals), *_algorithm(design, world, quakes)]
+    found += _head_starts(world)
     return [replace(problem, file=world.path) for problem in dict.fromkeys(found)]
+
+
+def _network(design: Design) -> str:
+    return design.name.partition("[")[0] if design.swept else design.name
 
 
 def _key(design: Design) -> str:
     """The designs of a sweep share their network's warnings."""
-    swept = design.name.partition("[")[0] if design.swept else design.name
-    return f"networks.{swept}"
+    return f"networks.{_network(design)}"
 
 
 def _nearest_km(points: Points, others: Points) -> Floats:
@@ -86,7 +90,9 @@ def _strays(
     other: str,
     key: str,
     size_km: Floats | float = 0.0,
+    region: Region | None = None,
 ) -> Iterator[Problem]:
+    """Points far from all the `others`. No slip is guessed for a few that lie inside the stated `region`."""
     if (
         not len(points)
         or not len(others)
@@ -96,7 +102,9 @@ def _strays(
     mended = (remedy for moved, remedy in _slips(points[far]) if _nearest_km(moved, others).max() <= FAR_KM)
     which = examples((names[index] for index in far.tolist()), len(far))
     cause = f"{len(far):,} of {len(points):,} {what} more than {FAR_KM:g} km from every {other} ({which})"
-    yield Problem(cause, next(mended, "Check the positions."), place=key)
+    remote = region and len(far) < len(points) and region.contains(points.lat[far], points.lon[far]).all()
+    remedy = "Check the positions."
+    yield Problem(cause, remedy if remote else next(mended, remedy), place=key)
 
 
 def _positions(world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
@@ -109,13 +117,15 @@ def _positions(world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
         [*epicentres.lat, *(lat for source in spread for lat in source.lat)],
         [*epicentres.lon, *(lon for source in spread for lon in source.lon)],
     )
-    yield from _strays(world.sites.points, world.sites.names, "sites are", sources, "source", "sites")
+    stated = world.region if world.scenario.region else None
+    sites = world.sites
+    yield from _strays(sites.points, sites.names, "sites are", sources, "source", "sites", region=stated)
     ids = [quake.event_id for quake in quakes]
     lengths_km = np.array([quake.rupture.length_km for quake in quakes])
     for design in {(_key(design), id(design.stations)): design for design in world.designs}.values():
         stations = Points([one.lat for one in design.stations], [one.lon for one in design.stations])
         codes, key = [station.code for station in design.stations], _key(design)
-        strays = list(_strays(stations, codes, "stations are", sources, "source", key))
+        strays = list(_strays(stations, codes, "stations are", sources, "source", key, region=stated))
         yield from strays or _strays(epicentres, ids, "earthquakes are", stations, "station", key, lengths_km)
         yield from _outside(world, stations, codes, "stations", key)
     yield from _outside(world, world.sites.points, world.sites.names, "sites", "sites")
@@ -232,6 +242,38 @@ def _delays(design: Design, signals: str) -> Iterator[Problem]:
     for what, delay_s in others.items():
         if delay_s >= SLOW_S:
             yield Problem(f"{what} takes {delay_s:g} s", remedy, place=_key(design))
+
+
+def _head_starts(world: World) -> Iterator[Problem]:
+    """Networks that escape, by saying nothing, a delay or an availability that an unrelated network states.
+
+    A fit leaves a scenario so. A setting made under `extends` is a variant, and is meant to differ.
+    """
+    networks = world.scenario.networks
+    roots = {name: one for name, one in networks.items() if not one.extends}
+    for design in world.designs:
+        name, systems = _network(design), build_systems(design.algorithm, world.signals)
+        if name not in networks or systems[0].knows_rupture:
+            continue
+        line = [networks[name]]
+        while line[-1].extends:
+            line.append(networks[line[-1].extends])
+        stated = {key.rpartition(".")[2] for key in design.swept if key.startswith("networks.")}
+        stated |= {key for one in line for key in (*one.algorithm.written(), *one.model_fields_set)}
+        own_s = max(_typical_s(system.processing_s) for system in systems)
+        for other, root in roots.items():
+            escaped = {}
+            if (delay := root.algorithm.processing_s) and _typical_s(delay) > own_s:
+                escaped["processing_s"] = f"processes in {own_s:g} s against {_typical_s(delay):g} s"
+            if root.availability and root.availability < 1:
+                escaped["availability"] = f"has an availability of 1 against {root.availability:g}"
+            if keys := [key for key in escaped if key not in stated]:
+                cause = (
+                    f"does not inherit the {' and '.join(keys)} of {other}, so it "
+                    f"{' and '.join(escaped[key] for key in keys)}, which favours it in a comparison"
+                )
+                remedy = f"State its own {' and '.join(keys)}, or build it with `extends: {other}`."
+                yield Problem(cause, remedy, place=_key(design))
 
 
 def _algorithm(design: Design, world: World, quakes: list[Earthquake]) -> Iterator[Problem]:
