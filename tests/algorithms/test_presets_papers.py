@@ -14,7 +14,7 @@ from studies import grid as grid_group
 from studies import network, quake, quakes, run_study
 
 import eewsim
-from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.events import Observation
 from eewsim.algorithms.presets.building import build_systems, check_algorithm, preset_names
 from eewsim.algorithms.readings import Reading
 from eewsim.cli import main

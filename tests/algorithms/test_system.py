@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.events import Observation
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.presets.building import build_systems, check_algorithm, preset_names, spelled_out
 from eewsim.algorithms.readings import Reading
 

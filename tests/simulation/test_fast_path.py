@@ -7,8 +7,8 @@ import pytest
 from studies import grid, make_world, network, quake, quakes
 
 import eewsim
-from eewsim.algorithms.events import Event
 from eewsim.algorithms.presets.building import preset_names
+from eewsim.algorithms.tracker import Tracker
 from eewsim.network import inbox
 from eewsim.simulation import simulator as simulating
 from eewsim.simulation.simulator import Simulator
@@ -25,7 +25,7 @@ def both_ways(folder, monkeypatch, **keys):
     earthquakes = list(world.earthquakes)
     fast = simulated(Simulator(world), earthquakes)
     # On the plain path nothing is kept from one review to the next, either.
-    monkeypatch.setattr(Event, "counted", property(lambda _: None, lambda *_: None), raising=False)
+    monkeypatch.setattr(Tracker, "_counted", Tracker._count)
     plain = simulated(Simulator(world, plain=True), earthquakes)
     assert plain["texts"]["alerts"]
     return fast, plain

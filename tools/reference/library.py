@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import eewsim
-from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.events import Observation
 from eewsim.algorithms.readings import Reading
 from eewsim.errors import Problem
 from eewsim.processing.window import Window

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
-from eewsim.algorithms.events import Event, Hypocentre, Size
+from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
 from eewsim.algorithms.location.locator import Locator
 from eewsim.algorithms.magnitude.estimator import Sizer
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.shaking.forecast import Forecast, Perfect
 from eewsim.algorithms.shaking.prediction import Predictor
 

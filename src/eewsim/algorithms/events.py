@@ -3,15 +3,16 @@
 import math
 from bisect import insort
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.network_model import NetworkModel, arrivals
 from eewsim.algorithms.non_triggering import PatchyNetworkModel, is_noisy, sure_magnitude
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.readings import Reading, Readings
 from eewsim.arrays import Floats, Ints
 from eewsim.earth.geography.geodesy import LocalFrame
 
@@ -21,6 +22,9 @@ LATE_PICK_S = 1.5
 """A pick may be this much later than its wave."""
 BUSY_S = 20.0
 """A station that triggered this recently, on whatever, may be unable to trigger again."""
+
+SAME_SHAKING_S = 60.0
+"""A pick's peak is compared with that of the station's picks up to this long before."""
 
 BY_TIME = attrgetter("pick_s", "station")
 
@@ -74,14 +78,67 @@ class Size(NamedTuple):
     """The strike of that line."""
 
 
-class Counted(NamedTuple):
-    """The members of an event that a review goes by."""
+@dataclass(slots=True, eq=False)
+class Observation:
+    """One station's pick, as seen from the hypocentre that the centre currently estimates."""
 
-    near: Observations
-    """Those that fit, and are near enough to size the event."""
-    all: Observations
-    """Those, and any of the earliest that fit but lie farther off."""
-    reach_km: float | None
+    readings: Readings
+    pick: int
+    """Its position in the `readings`."""
+    event: "Event | None" = None
+    epicentral_km: float = math.nan
+    """The station's distance from the estimated epicentre."""
+    hypocentral_km: float = math.nan
+    """The station's distance from the estimated hypocentre."""
+    s_minus_p_s: float = math.inf
+    """The predicted time from P to S at the station."""
+    residual_s: float = 0.0
+    fits: bool = True
+    vs30_m_s: float = math.nan
+    """The station's Vs30."""
+    phase: Literal["P", "S"] = "P"
+    """Only a noisy sensor's pick is ever taken for S."""
+    amplitude: tuple[str, float] | None = None
+    """The measure that gives its `peak`, and the seconds over which it does."""
+    at_station: Sequence["Observation"] = ()
+    """Every pick that the centre has from its station."""
+    station: int = field(init=False)
+    pick_s: float = field(init=False)
+    """By the station's clock."""
+    identity: tuple[int, float] = field(init=False)
+    """Those two."""
+
+    def __post_init__(self) -> None:
+        self.station, self.pick_s = self.identity = self.readings.identity(self.pick)
+
+    @classmethod
+    def of(cls, reading: Reading, **fields: Any) -> Self:
+        """The observation of a reading that will grow no more."""
+        return cls(Readings.of([reading]), 0, **fields)
+
+    @property
+    def reading(self) -> Reading:
+        """The pick and its measures so far."""
+        return self.readings[self.pick]
+
+    @property
+    def peak(self) -> float:
+        """The method's measure of amplitude so far, in the P window."""
+        return self.readings.p_value(self.pick, *self.amplitude) if self.amplitude else math.nan
+
+    @property
+    def previous_peak(self) -> float:
+        """The largest of the same among the station's recent picks."""
+        if self.amplitude is None:
+            return math.nan
+        measure, within_s = self.amplitude
+        # An earlier pick's window may run on into this one's waves.
+        peaks = [
+            self.readings.p_value(other.pick, measure, min(within_s, before_s - 0.2))
+            for other in self.at_station[-10:]
+            if 0 < (before_s := self.pick_s - other.pick_s) < SAME_SHAKING_S
+        ]
+        return max([peak for peak in peaks if peak > 0], default=math.nan)
 
 
 class Event:
@@ -118,19 +175,17 @@ class Event:
         """It carries on another event's alert, and is not located again."""
         self.fitting = 0
         """How many of its picks agree with its hypocentre."""
-        self.counted: Counted | None = None
-        """Kept from one review to the next, until its members or its hypocentre change."""
+        self.revision = 0
+        """It rises whenever its members or its hypocentre change."""
         self._by_time: list[Observation] = []
         self._expected: Floats = np.empty((0, 3))
-        self._everyone: Observations | None = None
         self._neighbours: list[int] | None = None
         self._around: list[int] | None = None
 
     def remove(self, observation: Observation) -> None:
         del self.members[observation.station]
         self._by_time.remove(observation)
-        self._everyone = None
-        self.fitting, self.counted = self.fitting - observation.fits, None
+        self.fitting, self.revision = self.fitting - observation.fits, self.revision + 1
         observation.event, observation.fits, observation.phase = None, True, "P"
 
     def add(self, observation: Observation) -> None:
@@ -142,26 +197,18 @@ class Event:
         observation.vs30_m_s = self.network_model.stations[observation.station].vs30_m_s
         self.members[observation.station] = observation
         insort(self._by_time, observation, key=BY_TIME)
-        self._everyone = None
-        self.fitting, self.counted = self.fitting + observation.fits, None
+        self.fitting, self.revision = self.fitting + observation.fits, self.revision + 1
         self._place(observation)
-
-    @property
-    def everyone(self) -> Observations:
-        """All its members, earliest first, for their readings. Their distances may be out of date."""
-        if self._everyone is None:
-            self._everyone = Observations(self._by_time)
-        return self._everyone
 
     def judge(self, member: Observation, fits: bool) -> None:
         """Say whether a member agrees with the hypocentre."""
-        self.fitting, self.counted = self.fitting + fits - member.fits, None
+        self.fitting, self.revision = self.fitting + fits - member.fits, self.revision + 1
         member.fits = fits
 
     def move_to(self, hypocentre: Hypocentre) -> None:
         if hypocentre == self.hypocentre:
             return
-        self.hypocentre, self.counted, self._around = hypocentre, None, None
+        self.hypocentre, self._around, self.revision = hypocentre, None, self.revision + 1
         (east_km, north_km, depth_km, origin_s, _), model = hypocentre, self.network_model
         source = float(east_km), float(north_km), float(origin_s)
         self._expected = arrivals(

@@ -1,86 +1,16 @@
-"""Picks as the centre sees them from a hypocentre: one at a time, and many at once in arrays."""
+"""Many observations at once, in arrays."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numba import njit
 
-from eewsim.algorithms.readings import Reading, Readings
+from eewsim.algorithms.events import Observation
+from eewsim.algorithms.readings import Readings
 from eewsim.arrays import Bools, Floats, Ints
 from eewsim.processing.window import TICK_S
-
-if TYPE_CHECKING:
-    from eewsim.algorithms.events import Event
-
-SAME_SHAKING_S = 60.0
-"""A pick's peak is compared with that of the station's picks up to this long before."""
-
-
-@dataclass(slots=True, eq=False)
-class Observation:
-    """One station's pick, as seen from the hypocentre that the centre currently estimates."""
-
-    readings: Readings
-    pick: int
-    """Its position in the `readings`."""
-    event: "Event | None" = None
-    epicentral_km: float = math.nan
-    """The station's distance from the estimated epicentre."""
-    hypocentral_km: float = math.nan
-    """The station's distance from the estimated hypocentre."""
-    s_minus_p_s: float = math.inf
-    """The predicted time from P to S at the station."""
-    residual_s: float = 0.0
-    fits: bool = True
-    vs30_m_s: float = math.nan
-    """The station's Vs30."""
-    phase: Literal["P", "S"] = "P"
-    """Only a noisy sensor's pick is ever taken for S."""
-    amplitude: tuple[str, float] | None = None
-    """The measure that gives its `peak`, and the seconds over which it does."""
-    at_station: Sequence["Observation"] = ()
-    """Every pick that the centre has from its station."""
-    station: int = field(init=False)
-    pick_s: float = field(init=False)
-    """By the station's clock."""
-    identity: tuple[int, float] = field(init=False)
-    """Those two."""
-
-    def __post_init__(self) -> None:
-        self.station, self.pick_s = self.identity = self.readings.identity(self.pick)
-
-    @classmethod
-    def of(cls, reading: Reading, **fields: Any) -> Self:
-        """The observation of a reading that will grow no more."""
-        return cls(Readings.of([reading]), 0, **fields)
-
-    @property
-    def reading(self) -> Reading:
-        """The pick and its measures so far."""
-        return self.readings[self.pick]
-
-    @property
-    def peak(self) -> float:
-        """The method's measure of amplitude so far, in the P window."""
-        return self.readings.p_value(self.pick, *self.amplitude) if self.amplitude else math.nan
-
-    @property
-    def previous_peak(self) -> float:
-        """The largest of the same among the station's recent picks."""
-        if self.amplitude is None:
-            return math.nan
-        measure, within_s = self.amplitude
-        # An earlier pick's window may run on into this one's waves.
-        peaks = [
-            self.readings.p_value(other.pick, measure, min(within_s, before_s - 0.2))
-            for other in self.at_station[-10:]
-            if 0 < (before_s := self.pick_s - other.pick_s) < SAME_SHAKING_S
-        ]
-        return max([peak for peak in peaks if peak > 0], default=math.nan)
 
 
 class Observations(tuple[Observation, ...]):

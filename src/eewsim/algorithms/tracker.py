@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 from eewsim.algorithms.association.coda import in_coda
 from eewsim.algorithms.decision.rules import Evidence, Verdict
-from eewsim.algorithms.events import BY_TIME, Counted, CurrentTo, Event, Size
+from eewsim.algorithms.events import BY_TIME, CurrentTo, Event, Observation, Size
 from eewsim.algorithms.messages import Alert
 from eewsim.algorithms.network_model import NetworkModel
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.readings import Readings
 from eewsim.algorithms.system import System
 
@@ -30,6 +30,16 @@ class Catchment(NamedTuple):
     lon: float
     radius_km: float
     until_s: float
+
+
+class Counted(NamedTuple):
+    """The members of an event that a review goes by."""
+
+    near: Observations
+    """Those that fit, and are near enough to size the event."""
+    all: Observations
+    """Those, and any of the earliest that fit but lie farther off."""
+    reach_km: float | None
 
 
 class Tracker:
@@ -53,6 +63,7 @@ class Tracker:
         self._alerts = 0
         self._furthest = (0, "too few picks were associated")
         self._refused: dict[Observation, str] = {}
+        self._kept: dict[Event, tuple[int, Counted]] = {}
         self._located_s: dict[Event, float] = {}
         self._reviewed_s: dict[Event, dict[tuple[float, float, float], float]] = {}
 
@@ -98,7 +109,7 @@ class Tracker:
         if not event.changed:
             return None
         event.changed = False
-        near, counted, reach_km = event.counted = event.counted or self._count(event)
+        near, counted, reach_km = self._counted(event)
         if reach_km is not None:
             self._reviewed_s.setdefault(event, {})[event.lat, event.lon, reach_km] = now_s
         if not counted or (not last and len(counted) < system.min_stations):
@@ -308,6 +319,12 @@ class Tracker:
         tentative = self.system.association.is_tentative(event)
         others = [o for o in self._pool if o.event is not event]
         self._pool[:] = others + [o for o in event.members.values() if tentative or not o.fits]
+
+    def _counted(self, event: Event) -> Counted:
+        """Kept from one review to the next, until the event's members or hypocentre change."""
+        if event not in self._kept or self._kept[event][0] != event.revision:
+            self._kept[event] = event.revision, self._count(event)
+        return self._kept[event][1]
 
     def _count(self, event: Event) -> Counted:
         system, fitting = self.system, Observations([o for o in event.members.values() if o.fits])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.events import Observation
 from eewsim.algorithms.readings import MeasuredPick, Readings
 from eewsim.algorithms.system import System
 from eewsim.earth.geography.geodesy import Points

@@ -13,10 +13,9 @@ from eewsim.algorithms.association.coda import (
     is_refuted,
     relation_to,
 )
-from eewsim.algorithms.events import Event
+from eewsim.algorithms.events import Event, Observation
 from eewsim.algorithms.network_model import NetworkModel
 from eewsim.algorithms.non_triggering import is_noisy
-from eewsim.algorithms.observations import Observation
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive, Seconds
 

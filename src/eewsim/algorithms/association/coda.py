@@ -11,8 +11,7 @@ from functools import lru_cache
 from typing import Literal
 
 from eewsim.algorithms.decision.checks import silent_stations
-from eewsim.algorithms.events import Event
-from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.events import Event, Observation
 from eewsim.earth.sources.scaling import rupture_length_km
 
 EventRelation = Literal["unrelated", "echo", "better", "grown"]

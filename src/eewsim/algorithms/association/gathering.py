@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from eewsim.algorithms.association.associator import Coincidence
-from eewsim.algorithms.events import Event
+from eewsim.algorithms.events import Event, Observation
 from eewsim.algorithms.network_model import NetworkModel
-from eewsim.algorithms.observations import Observation
 from eewsim.scenario.schema.base import Positive
 
 

@@ -8,9 +8,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Event
+from eewsim.algorithms.events import Event, Observation
 from eewsim.algorithms.non_triggering import is_noisy
-from eewsim.algorithms.observations import Observation
 from eewsim.algorithms.readings import Reading
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive, Seconds, Share

@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Hypocentre
+from eewsim.algorithms.events import Event, Hypocentre, Observation
 from eewsim.algorithms.location.locator import GridSearch
-from eewsim.algorithms.observations import Observation
 from eewsim.algorithms.readings import Reading
 from eewsim.scenario.schema.base import Strict
 

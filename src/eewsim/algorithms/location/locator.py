@@ -6,11 +6,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Hypocentre
+from eewsim.algorithms.events import Event, Hypocentre, Observation
 from eewsim.algorithms.location.gridsearch import search
 from eewsim.algorithms.network_model import NetworkModel
 from eewsim.algorithms.non_triggering import is_noisy
-from eewsim.algorithms.observations import Observation
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive
 

@@ -7,11 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Size
+from eewsim.algorithms.events import Observation, Size
 from eewsim.algorithms.magnitude.envelopes import Envelope, log_envelope
 from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Sizer
 from eewsim.algorithms.magnitude.whole_phase import heard_s, nearest
-from eewsim.algorithms.observations import Observation
 from eewsim.earth.sources.scaling import rupture_length_km
 from eewsim.scenario.schema.base import NonNegative, Seconds
 

@@ -9,9 +9,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Size
+from eewsim.algorithms.events import Observation, Size
 from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Screened, Sizer
-from eewsim.algorithms.observations import Observation
 from eewsim.scenario.schema.base import Positive, Seconds, Strict
 
 SHALLOW_KM = 30.0

@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Size
+from eewsim.algorithms.events import Observation, Size
 from eewsim.algorithms.magnitude.relations import Relations
-from eewsim.algorithms.observations import Observation
 
 
 class Earliest(Relations):

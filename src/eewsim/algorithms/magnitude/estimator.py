@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Size
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.events import Event, Observation, Size
+from eewsim.algorithms.observations import Observations
 from eewsim.processing.parts import Part
 from eewsim.scenario.schema.base import Positive, Strict
 

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from operator import attrgetter
 from statistics import median
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field, SerializeAsAny
 
-from eewsim.algorithms.events import Event, Hypocentre, Size
+from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
 from eewsim.algorithms.magnitude.estimator import Sizer
 from eewsim.algorithms.magnitude.template_search import STEP, TEMPLATE_KM, Match, Templates, best_line
 from eewsim.algorithms.network_model import NetworkModel
-from eewsim.algorithms.observations import Observation
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.shaking.ground_motion_models import Bssa14, GroundMotionModel, Parker2020
 from eewsim.arrays import Floats, Ints
 from eewsim.earth.shaking.intensity import G_CM_S2
@@ -141,19 +140,20 @@ class LineSource(Sizer):
         """A few stations are no map."""
         return None
 
-    def size_event(self, event: Event, observations: Sequence[Observation]) -> Size | None:
-        if (fit := self.fit(event)) is None:
+    def size_event(self, event: Event, observations: Observations) -> Size | None:
+        members = Observations(event.members.values())
+        if (fit := self.fit(event, members)) is None:
             return None
         if self._interface and fit.size.magnitude >= INTERFACE_FROM:
-            other = self._interface.fit(event)
+            other = self._interface.fit(event, members)
             if other and fit.cost >= CLEARLY_BETTER * other.cost and _is_over_interface(event, other):
                 fit = other
         event.move_to(fit.middle)
         return fit.size
 
-    def fit(self, event: Event) -> Fit | None:
-        """The template that best matches the event's peaks so far. None while all are weak."""
-        members, pga_cm_s2 = event.everyone, np.zeros(event.east_km.size)
+    def fit(self, event: Event, members: Observations) -> Fit | None:
+        """The template that best matches the peaks of the event's members so far. None while all are weak."""
+        pga_cm_s2 = np.zeros(event.east_km.size)
         pga_cm_s2[members.stations] = np.fmax(members.latest(self.measure), 0.0)
         pga_cm_s2 /= _amplification(event.network_model, self.model, self.depth_km)
         floor_cm_s2 = max(self.floor_cm_s2, np.sort(pga_cm_s2)[-3:][0] / self.contrast)
@@ -164,10 +164,10 @@ class LineSource(Sizer):
         for km in (event.east_km, event.north_km):
             mapped &= (km >= km[strong].min() - self.margin_km) & (km <= km[strong].max() + self.margin_km)
         which = np.flatnonzero(mapped)
-        first = min(event.members.values(), key=attrgetter("pick_s")).reading
+        first = members[members.picks_s.argmin()].reading
         east_km, north_km = event.east_km[which], event.north_km[which]
         away_km = np.hypot(east_km - event.east_km[first.station], north_km - event.north_km[first.station])
-        elapsed_s = _heard_to_s(event, which) - first.pick_s
+        elapsed_s = _heard_to_s(event, members, which) - first.pick_s
         settled = elapsed_s >= away_km / self.speed_km_s + self.settle_s
         stations = np.array([east_km, north_km, np.log(np.maximum(pga_cm_s2[which], 1e-9)), settled])
         # No rupture grows faster than at both ends. The median is safe from a few wrong clocks.
@@ -186,10 +186,10 @@ class LineSource(Sizer):
         return Fit(cost, Hypocentre(east, north, self.depth_km, math.nan, timed=False), size)
 
 
-def _heard_to_s(event: Event, stations: Ints) -> Floats:
+def _heard_to_s(event: Event, members: Observations, stations: Ints) -> Floats:
     """The time up to which each station's peak is known; minus infinity if it has clipped."""
     # A seismometer's broken record has probably clipped; an accelerometer's more likely has a gap.
-    members, clipped = event.everyone, np.zeros(event.east_km.size, bool)
+    clipped = np.zeros(event.east_km.size, bool)
     clipped[members.stations] = ~members.unbroken
     return np.where(
         (clipped & event.network_model.seismometers)[stations], -math.inf, event.current_to.each(stations)

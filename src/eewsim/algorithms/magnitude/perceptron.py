@@ -9,10 +9,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from eewsim.algorithms.events import Size
+from eewsim.algorithms.events import Observation, Size
 from eewsim.algorithms.magnitude.estimator import NEAREST_KM, Sizer
 from eewsim.algorithms.magnitude.whole_phase import nearest
-from eewsim.algorithms.observations import Observation
 from eewsim.algorithms.readings import Reading
 from eewsim.arrays import Floats
 from eewsim.scenario.schema.base import Positive, Strict

@@ -7,12 +7,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Hypocentre, Size
+from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
 from eewsim.algorithms.location.locator import GridSearch
 from eewsim.algorithms.magnitude.envelopes import MAGNITUDES, Heard, Likelihood
 from eewsim.algorithms.magnitude.estimator import Sizer
 from eewsim.algorithms.magnitude.whole_phase import heard_s, nearest, own_part
-from eewsim.algorithms.observations import Observation
 from eewsim.arrays import Floats
 from eewsim.scenario.schema.base import Latitude, Longitude, NonNegative, Positive, Strict
 

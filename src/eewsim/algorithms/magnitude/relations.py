@@ -9,9 +9,9 @@ import numpy as np
 from numba import njit
 from pydantic import Field
 
-from eewsim.algorithms.events import Event, Size
+from eewsim.algorithms.events import Event, Observation, Size
 from eewsim.algorithms.magnitude.estimator import NEAREST_KM, ROUNDING_S, Screened, Sizer
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.observations import Observations
 from eewsim.arrays import Floats, Ints
 from eewsim.processing.window import TICK_S
 from eewsim.scenario.schema.base import Positive, Seconds

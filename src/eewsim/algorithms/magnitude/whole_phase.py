@@ -9,10 +9,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from eewsim.algorithms.events import Size
+from eewsim.algorithms.events import Observation, Size
 from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Sizer
 from eewsim.algorithms.magnitude.relations import Relation
-from eewsim.algorithms.observations import Observation, Observations
+from eewsim.algorithms.observations import Observations
 from eewsim.algorithms.readings import Readings
 from eewsim.processing.window import ticks_in
 from eewsim.scenario.schema.base import Seconds
