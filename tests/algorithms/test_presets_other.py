@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from preset_trials import Trial, error_km, grid, quake
+from preset_trials import Trial, error_km, grid, quake, stations_at
 
 from eewsim.algorithms.presets.building import build_systems, check_algorithm, spelled_out
 from eewsim.algorithms.shaking.forecast import Forecast
 from eewsim.api.replaying import replay
 from eewsim.network.conditions import Conditions
 from eewsim.network.operation import operate
-from eewsim.scenario.schema.equipment import Link
+from eewsim.scenario.schema.equipment import SENSORS, Link
 from eewsim.scoring.measurements import measure_stations, nearest_magnitudes
 from eewsim.signals.feeds import RecordFeed
 from eewsim.simulation.simulator import START_S
@@ -102,3 +102,16 @@ def test_it_alerts_on_ridgecrest_despite_the_foreshock(preset, shared, tmp_path)
     assert strong["alert_id"].nunique() == 1
     assert 1 < strong["alert_s"].iloc[0] < (16 if preset == "subnetwork" else 10)
     assert not abs(strong["magnitude"].iloc[-1] - 7.1) > (1.5 if preset == "uredas" else 1.0)
+
+
+@pytest.mark.parametrize("preset", ["virtual-seismologist", "elarms-2007", "tau-c"])
+def test_farther_stations_size_an_earthquake_whose_nearest_all_clip_at_once(preset):
+    clipping = SENSORS["accelerometer"].model_copy(update={"clip_g": 2e-5})
+    near = tuple(
+        replace(station, sensor=clipping) for station in stations_at(grid(12, 24, 24), "accelerometer", "N")
+    )
+    far = [(110 * np.sin(turn), 110 * np.cos(turn)) for turn in np.linspace(0, 2 * np.pi, 8, endpoint=False)]
+    trial = Trial(preset, far, more=near)
+    alerts = [trial.run(quake(6.5, 3, 2, seed=seed)) for seed in range(6)]
+    assert all(alerts)
+    assert np.median([own[-1].alert.magnitude for own in alerts]) == pytest.approx(6.5, abs=0.7)

@@ -94,7 +94,8 @@ class System(Strict):
     """How long after its first alert an event goes on being updated."""
     reach_km: Annotated[tuple[Positive, ...], Field(min_length=1)] = (100.0, 150.0, 200.0)
     """Only stations within a certain distance of the epicentre are used for the estimate. That distance is the first in
-    this list that encloses `reach_stations` triggered stations, or else the last."""
+    this list that encloses `reach_stations` triggered stations, or else the last. If all of those clip too soon to
+    give a magnitude, the next distance is used."""
     reach_stations: Annotated[int, Field(ge=1)] = 1
     """How many triggered stations the distance chosen from `reach_km` must enclose."""
 

@@ -64,6 +64,7 @@ class Tracker:
         self._furthest = (0, "too few picks were associated")
         self._refused: dict[Observation, str] = {}
         self._kept: dict[Event, tuple[int, Counted]] = {}
+        self._beyond_km: dict[Event, float] = {}
         self._located_s: dict[Event, float] = {}
         self._reviewed_s: dict[Event, dict[tuple[float, float, float], float]] = {}
 
@@ -117,6 +118,16 @@ class Tracker:
         if system.magnitude and near:
             # The relations are for P waves. S waves overstate the size, so they count only for want of anything else.
             event.size = system.magnitude.size_event(event, near.p_phases) or event.size
+            if (
+                event.size is None
+                and reach_km
+                and reach_km < max(system.reach_km)
+                and not near.unbroken.any()
+            ):
+                # All these stations clipped or broke off too soon, and never will size it. Farther ones may.
+                self._beyond_km[event], event.changed = reach_km, True
+                self._kept.pop(event, None)
+                return self.review(event, now_s)
         if last and system.least_update and not system.least_update.is_reached(event):
             return None
         if not last:
@@ -202,6 +213,7 @@ class Tracker:
                 full = locator is not None and len(event.members) >= max(
                     locator.max_picks, self.system.min_stations
                 )
+                full = full and event not in self._beyond_km
                 until_s = self._located_s[event] if full else event.first_pick_s + association.patience_s
                 lone.append((event.first_station, until_s))
                 catchments += [Catchment(*circle, s) for circle, s in self._reviewed_s.get(event, {}).items()]
@@ -332,7 +344,8 @@ class Tracker:
             return Counted(fitting, fitting, None)
         distances_km = sorted([o.epicentral_km for o in fitting])
         nearest_km = distances_km[: system.reach_stations][-1] - ROUNDING_KM
-        reach_km = next((km for km in system.reach_km if km >= nearest_km), system.reach_km[-1])
+        reaches_km = [km for km in system.reach_km if km > self._beyond_km.get(event, 0.0)]
+        reach_km = next((km for km in reaches_km if km >= nearest_km), reaches_km[-1])
         if distances_km[-1] <= reach_km + ROUNDING_KM:
             return Counted(fitting, fitting, reach_km)
         near = Observations([o for o in fitting if o.epicentral_km <= reach_km + ROUNDING_KM])

@@ -2,7 +2,8 @@
 
 S waves, coda and the later parts of a long rupture all trigger stations again, and such picks can be located and
 sized like any others. Each explanation gives the picks' times and amplitudes a likelihood, and the most probable wins.
-The distributions are this program's own assumptions.
+The distributions are this program's own assumptions. A large earthquake with a very weak start can raise two alerts,
+as a foreshock and a main shock would.
 """
 
 import math
@@ -28,7 +29,8 @@ CODA_S = 30.0
 SLOWEST_KM_S = 2.5
 """Of ruptures, and of the waves that travel in the crust, long after the first S."""
 DIRECT_OVER_P, CODA_OVER_P, LATER_SIGMA = 10.0, 3.0, 0.9
-"""The peak of a later wave over that of P at the same station: its medians, and its scatter in ln."""
+"""The peak of a later wave over that of P at the same station: its medians, and its scatter in ln.
+The first was chosen on synthetic earthquakes."""
 DIRECT_S = 8.0
 """For this long after P and after S, a station is in the direct waves of a rupture that may still be growing."""
 WORTH_A_LOOK = 1 / 60

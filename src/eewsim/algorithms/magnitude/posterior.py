@@ -10,8 +10,9 @@ from pydantic import Field
 from eewsim.algorithms.events import Event, Hypocentre, Observation, Size
 from eewsim.algorithms.location.locator import GridSearch
 from eewsim.algorithms.magnitude.envelopes import MAGNITUDES, Heard, Likelihood
-from eewsim.algorithms.magnitude.estimator import Sizer
+from eewsim.algorithms.magnitude.estimator import ROUNDING_S, Sizer
 from eewsim.algorithms.magnitude.whole_phase import heard_s, nearest, own_part
+from eewsim.algorithms.readings import Reading
 from eewsim.arrays import Floats
 from eewsim.scenario.schema.base import Latitude, Longitude, NonNegative, Positive, Strict
 
@@ -39,7 +40,7 @@ class MostProbableMagnitude(Sizer):
         return self.likelihood.needs
 
     def size(self, observations: Sequence[Observation]) -> Size | None:
-        located = [o for o in observations if o.reading.p_seconds > 0 and not math.isnan(o.epicentral_km)]
+        located = [o for o in observations if self._may_count(o.reading) and not math.isnan(o.epicentral_km)]
         near = map(own_part, nearest(located, self.stations))
         costs = [
             self.likelihood.cost(Heard(o.reading, o.s_minus_p_s, heard_s(o)), (o.epicentral_km,))
@@ -54,6 +55,13 @@ class MostProbableMagnitude(Sizer):
         below, least, above = cost[best - 1 : best + 2]
         vertex = (below - above) / (2 * (below - 2 * least + above))
         return Size(float(MAGNITUDES[best] + vertex * (MAGNITUDES[1] - MAGNITUDES[0])))
+
+    def _may_count(self, reading: Reading) -> bool:
+        """A station that clipped or broke off too soon never will, and must not take the place of a farther one."""
+        return (
+            reading.p_seconds > 0
+            and reading.p_seconds >= min(reading.seconds, self.likelihood.min_s) - ROUNDING_S
+        )
 
 
 class Hotspot(Strict):
