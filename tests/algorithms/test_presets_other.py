@@ -115,3 +115,11 @@ def test_farther_stations_size_an_earthquake_whose_nearest_all_clip_at_once(pres
     alerts = [trial.run(quake(6.5, 3, 2, seed=seed)) for seed in range(6)]
     assert all(alerts)
     assert np.median([own[-1].alert.magnitude for own in alerts]) == pytest.approx(6.5, abs=0.7)
+
+
+def test_a_method_that_waits_for_six_stations_does_not_wait_for_one_that_clipped_at_once():
+    clipping = SENSORS["accelerometer"].model_copy(update={"clip_g": 2e-5})
+    (useless,) = stations_at([(0.0, 0.0)], "accelerometer", "N")
+    ring = [(20 * np.sin(turn), 20 * np.cos(turn)) for turn in np.linspace(0, 2 * np.pi, 5, endpoint=False)]
+    trial = Trial("subnetwork", ring, more=[replace(useless, sensor=clipping)])
+    assert all(trial.run(quake(6.0, 3, 2, seed=seed)) for seed in range(6))

@@ -118,13 +118,7 @@ class Tracker:
         if system.magnitude and near:
             # The relations are for P waves. S waves overstate the size, so they count only for want of anything else.
             event.size = system.magnitude.size_event(event, near.p_phases) or event.size
-            if (
-                event.size is None
-                and reach_km
-                and reach_km < max(system.reach_km)
-                and not near.unbroken.any()
-            ):
-                # All these stations clipped or broke off too soon, and never will size it. Farther ones may.
+            if event.size is None and reach_km and self._must_look_farther(near, reach_km):
                 self._beyond_km[event], event.changed = reach_km, True
                 self._kept.pop(event, None)
                 return self.review(event, now_s)
@@ -331,6 +325,13 @@ class Tracker:
         tentative = self.system.association.is_tentative(event)
         others = [o for o in self._pool if o.event is not event]
         self._pool[:] = others + [o for o in event.members.values() if tentative or not o.fits]
+
+    def _must_look_farther(self, near: Observations, reach_km: float) -> bool:
+        """Whether all the stations within a reach have clipped or broken off too soon to give a magnitude."""
+        sizer = self.system.magnitude
+        if sizer is None or reach_km >= max(self.system.reach_km) or near.unbroken.any():
+            return False
+        return all(map(math.isnan, sizer.each_alone(near)))
 
     def _counted(self, event: Event) -> Counted:
         """Kept from one review to the next, until the event's members or hypocentre change."""

@@ -80,21 +80,26 @@ class WholePhase(Sizer):
         whole: list[float] = []
         cut_short: list[float] = []
         near = Observations(map(own_part, nearest(observations, 4 * self.stations)))
-        for observation, magnitude in zip(near, self._station_magnitudes(near), strict=True):
+        magnitudes, hopeless = self._station_magnitudes(near)
+        for observation, magnitude in zip(near, magnitudes, strict=True):
             if not math.isnan(magnitude):
                 reading = observation.reading
                 (cut_short if reading.p_seconds < reading.seconds else whole).append(magnitude)
             if len(whole) == self.stations:
                 break
-        if len(whole) + len(cut_short) < min(self.wait_for, self.stations, len(observations)):
+        if len(whole) + len(cut_short) < max(
+            min(self.wait_for, self.stations, len(observations) - hopeless), 1
+        ):
             return None
         return Size(median(whole or cut_short[: self.stations]))
 
-    def _station_magnitudes(self, observations: Observations) -> list[float]:
+    def _station_magnitudes(self, observations: Observations) -> tuple[list[float], int]:
+        """NaN where there is none yet; and how many stations broke off too soon ever to give one."""
         if not observations:
-            return []
+            return [], 0
         seconds = np.array([heard_s(o) for o in observations])
         passed = seconds >= observations.s_minus_p_s + self.after_s_wave_s
         of_p = self.p_wave.magnitudes(observations) if self.p_wave else math.nan
         magnitudes = np.where(passed, self.s_wave.magnitudes(observations), of_p)
-        return np.where(seconds >= self.min_s - ROUNDING_S, magnitudes, math.nan).tolist()
+        hopeless = int(np.count_nonzero(np.isnan(magnitudes) & passed & ~observations.unbroken))
+        return np.where(seconds >= self.min_s - ROUNDING_S, magnitudes, math.nan).tolist(), hopeless
