@@ -27,6 +27,8 @@ from eewsim.processing.window import CLIPPED_SHARE, Window, spoiled_at, tick_end
 
 MOST_SAMPLES = 100_000
 """In one trace of all the columns, so that it stays in the processor's cache."""
+FEWEST_COLUMNS = 32
+"""The compiler's vector loops take this many at a time."""
 
 
 class Windows:
@@ -101,7 +103,8 @@ def in_windows(picks: Sequence[tuple[Record, float]], length_s: float) -> Iterat
     for members in alike.values():
         members.sort(reverse=True)  # so that few samples are made past the records' ends
         while members:
-            count = max(MOST_SAMPLES // max(members[0][0], 1), 8)
+            count = max(MOST_SAMPLES // max(members[0][0], 1), FEWEST_COLUMNS)
+            count = count if len(members) >= count + FEWEST_COLUMNS else len(members)
             positions, members = [k for _, k in members[:count]], members[count:]
             yield positions, Windows([picks[k] for k in positions], length_s)
 

@@ -59,7 +59,11 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 def csv_text(columns: Sequence[str], rows: Iterable[Row], header: bool = False) -> str:
     """Rows as CSV. A missing value, None, NaN or infinity is an empty cell."""
     rows = list(rows)
-    cells = [_cells([row.get(column) for row in rows], "%" + _digits(column)) for column in columns]
+    filled, empty = set[str]().union(*rows), [""] * len(rows)
+    cells = [
+        _cells([row.get(column) for row in rows], "%" + _digits(column)) if column in filled else empty
+        for column in columns
+    ]
     lines = [",".join(map(_text_cell, columns))] if header else []
     lines += [",".join(row) or '""' for row in zip(*cells, strict=True)]  # a blank line would be no row
     return "\n".join(lines) + "\n" if lines else ""
@@ -116,6 +120,8 @@ def _cells(values: list[Any], digits: str) -> list[str]:
     types = set(map(type, values))
     if types == {float} and math.isfinite(sum(values)):
         return [digits % (value + 0.0) for value in values]
+    if types == {bool}:
+        return ["true" if value else "false" for value in values]
     if types == {str}:
         return list(map(_text_cell, values))
     return ["" if value is None else _cell(value, digits) for value in values]
@@ -145,8 +151,8 @@ def _quoted(text: str) -> str:
 
 
 def _cell(value: Any, digits: str) -> str:
-    if isinstance(value, int):
-        return str(value).lower()
     if isinstance(value, float):
         return digits % (value + 0.0) if math.isfinite(value) else ""
+    if isinstance(value, int):
+        return str(value).lower()
     return _text_cell(value) if isinstance(value, str) else _quoted(str(value).lower())

@@ -19,6 +19,8 @@ TASKS_WANTED, MOST_PER_TASK = 64, 100
 """Enough tasks to share out evenly, each short enough to lose. They never depend on the number of workers."""
 SHORTEST_TASK_S = 0.04
 """Each task costs a message and a file, so cheap earthquakes go together."""
+MOST_UNCOLLECTED = 3000
+"""New objects after which garbage is collected, between earthquakes. An episode with waveforms leaves more."""
 EARTHQUAKES_FILE = "earthquakes.jsonl"
 as_json = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -61,12 +63,14 @@ def tasks_of(world: World) -> Iterator[Task]:
 
 def simulated(simulator: Simulator, quakes: list[Earthquake], batch: int | None = None) -> Chunk:
     """Some earthquakes through every design, as a chunk."""
-    scores = Scores()
-    for quake in quakes:
-        with _garbage_left_until_after():
+    with _collector_paused():
+        scores = Scores()
+        for quake in quakes:
             score_earthquake(scores, simulator, quake)
-    scores.rows["events"] = [{**row, "batch": batch} for row in scores.rows["events"]]
-    return chunk_of(scores, columns_for(d.network for d in simulator.deployments), quakes)
+            if gc.get_count()[0] > MOST_UNCOLLECTED:
+                gc.collect(0)
+        scores.rows["events"] = [{**row, "batch": batch} for row in scores.rows["events"]]
+        return chunk_of(scores, columns_for(d.network for d in simulator.deployments), quakes)
 
 
 def score_earthquake(scores: Scores, simulator: Simulator, quake: Earthquake) -> None:
@@ -96,7 +100,7 @@ def _measured(simulator: Simulator, quake: Earthquake, episode: Episode) -> dict
 
 
 @contextmanager
-def _garbage_left_until_after() -> Iterator[None]:
+def _collector_paused() -> Iterator[None]:
     """An episode's many objects all die at its end. Searching them for garbage before that takes 6% of the time."""
     was_on = gc.isenabled()
     gc.disable()
