@@ -72,7 +72,7 @@ def test_find_town(asked, country, lat):
 
 
 @pytest.mark.parametrize(
-    ("asked", "remedy"), [("Welingtonn", "Wellington"), ("Lima, NZ", "Lima, PE"), ("", "latitude")]
+    ("asked", "remedy"), [("Welingtonn", "Wellington"), ("Lima, NZ", "Lima, PE"), ("", "--at LAT LON")]
 )
 def test_unknown_town(asked, remedy):
     with pytest.raises(InputError, match=remedy):

@@ -155,7 +155,7 @@ def test_a_station_is_silent_only_while_it_records(tmp_path):
     found = motion(write(tmp_path, [trace("HNZ", counts(CM))], [channel("HNZ", 1e6, "M/S**2")]))
     network_model = PatchyNetworkModel.__new__(PatchyNetworkModel)
     network_model._listening_s = [listening_s(record_of(found, START.ns))]
-    assert [network_model.unbroken(lambda _: 99.0, since_s, 0) for since_s in (-5, 10, 40)] == [
+    assert [network_model.listening_to(0, since_s) for since_s in (-5, 10, 40)] == [
         -np.inf,
         30,
         -np.inf,
