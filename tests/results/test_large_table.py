@@ -40,7 +40,7 @@ def test_every_way_of_reading_gives_the_rows_of_the_whole(tmp_path, monkeypatch,
     same(pd.concat(table.pieces()), whole)
     same(
         table.where(network=["-a"], event_id=IDS[1:3]),
-        whole.query("network == '-a' and event_id in @IDS[1:3]"),
+        whole[(whole["network"] == "-a") & whole["event_id"].isin(IDS[1:3])],
     )
     same(table.of([IDS[4], IDS[1], IDS[1]]), whole[whole["event_id"].isin([IDS[1], IDS[4]])])
     assert sorted(i for piece in table.by_earthquakes() for i in set(piece["event_id"])) == sorted(IDS)
